@@ -1,0 +1,1 @@
+"""Elements, bodies and constants. No optimal control."""

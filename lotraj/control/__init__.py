@@ -1,0 +1,1 @@
+"""Hamiltonians, their averages, and the shooting function."""

@@ -1,0 +1,1 @@
+"""Expression compiler, integrator with events, Newton and continuation. No astronomy."""
