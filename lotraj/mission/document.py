@@ -1,0 +1,45 @@
+"""A mission written out again in the mission file's own keys, with bare numbers in the default units."""
+
+from typing import Any
+
+from lotraj.mission.fields import FREE
+from lotraj.mission.model import Mission, Orbit
+
+
+def to_document(mission: Mission) -> dict[str, Any]:
+    """A JSON-safe mission file, from which `from_document` gives exactly the same mission."""
+    body, engine, solver = mission.central_body, mission.engine, mission.solver
+    return _present(
+        kind=mission.kind,
+        name=mission.name,
+        central_body=body.name or {"mu": body.mu_km3_s2, "radius": body.radius_km},
+        spacecraft=_present(mass=mission.mass_kg, dry_mass=mission.dry_mass_kg),
+        engine=_present(
+            model=engine.model,
+            thrust=engine.thrust_n,
+            exhaust_velocity=engine.exhaust_velocity_km_s,
+            power=engine.power_w,
+        ),
+        initial_orbit=_orbit(mission.initial_orbit),
+        target_orbit=_orbit(mission.target_orbit),
+        functional=mission.functional,
+        duration=mission.duration_days,
+        revolutions=mission.revolutions,
+        solver=_present(
+            model=solver.model,
+            branch=solver.branch,
+            tolerance=solver.tolerance,
+            angular_range=solver.angular_range_deg,
+        ),
+        output=_present(samples_per_revolution=mission.samples_per_revolution) or None,
+    )
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _orbit(orbit: Orbit) -> dict[str, Any]:
+    elements = [*orbit.shape, ("i", orbit.i_deg), ("raan", orbit.raan_deg), ("argp", orbit.argp_deg)]
+    point = _present(**{orbit.anomaly_name: orbit.anomaly_deg})
+    return {name: FREE if value is None else value for name, value in elements} | point

@@ -1,0 +1,116 @@
+"""The kinds of value in a mission file. Each gives pydantic a reader, and the JSON Schema that describes it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import core_schema
+
+from lotraj.mission.findings import describe, listing, nearest
+from lotraj.mission.limits import MAX_TEXT_LENGTH
+from lotraj.mission.quantities import read_quantity, with_unit
+from lotraj.mission.unavailable import ELEMENT_RANGE, NOT_AVAILABLE, unavailable_choices
+from lotraj.mission.units import NUMBER, Dimension
+
+FREE = "free"
+NUMBER_PATTERN = r"^\s*[-+−]?\.?[0-9]"
+
+
+class Reader:
+    """Annotates a field with the function that reads it, in place of pydantic's own coercions."""
+
+    def __init__(self, read: Callable[[Any], Any], json_schema: dict[str, Any]) -> None:
+        self.read, self.json_schema = read, json_schema
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return dict(self.json_schema)
+
+
+def quantity(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
+    low, high = bounds
+    unit = dimension.default_unit
+    remedy = remedy or (f"Check the value and its unit; a bare number is in {unit}." if unit else "Correct the value.")
+
+    def read(value: object) -> float:
+        number = read_quantity(value, dimension)
+        if not low <= number <= high:
+            raise ValueError(f"{describe(value)} is outside {low:.10g} to {with_unit(high, dimension)}. {remedy}")
+        return number
+
+    return Reader(read, {"type": ["number", "string"], "minimum": low, "maximum": high, "pattern": NUMBER_PATTERN})
+
+
+def element(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
+    """A quantity, or `free`."""
+    number = quantity(dimension, bounds, remedy)
+
+    def read(value: object) -> float | str:
+        if isinstance(value, dict) and ELEMENT_RANGE & set(value):
+            raise ValueError(f"a range {{min, max}} is {NOT_AVAILABLE}. Give one value, or free.")
+        return FREE if isinstance(value, str) and value.strip().lower() == FREE else number.read(value)
+
+    return Reader(read, {"anyOf": [number.json_schema, {"const": FREE}]})
+
+
+def vector(dimension: Dimension, greatest: float) -> Reader:
+    component = quantity(dimension, (-greatest, greatest))
+
+    def read(value: object) -> tuple[float, ...]:
+        if not isinstance(value, list | tuple):
+            raise ValueError(f"{describe(value)} is not a vector. Write [x, y, z].")
+        if len(value) != 3:
+            raise ValueError(f"has {len(value)} components. Write [x, y, z], with no comma inside a number.")
+        numbers = tuple(component.read(item) for item in value)
+        # In `[1, 2, 3 m]` the unit may be meant for all three.
+        with_units = [item for item in value if isinstance(item, str) and item.strip()[-1] not in "0123456789."]
+        bare = [number for item, number in zip(value, numbers, strict=True) if item not in with_units]
+        if with_units and any(bare):
+            raise ValueError("only some components have a unit, which is ambiguous. Give each its unit, or none.")
+        return numbers
+
+    return Reader(read, {"type": "array", "items": component.json_schema, "minItems": 3, "maxItems": 3})
+
+
+def count(low: int, high: int) -> Reader:
+    number = quantity(NUMBER, (low, high), "Give a whole number within these limits.")
+
+    def read(value: object) -> int:
+        if not (result := number.read(value)).is_integer():
+            raise ValueError(f"{describe(value)} is not a whole number. Round it.")
+        return int(result)
+
+    return Reader(read, {"type": "integer", "minimum": low, "maximum": high})
+
+
+def choice(dotted_key: str, choices: Sequence[str], alternative: str = "") -> Reader:
+    """One of some words. `alternative` describes another form that the key accepts."""
+    remedy = f"Use {listing([*choices, alternative] if alternative else choices)}."
+
+    def read(value: object) -> str:
+        word = "-".join(value.lower().replace("_", " ").replace("–", " ").split()) if isinstance(value, str) else ""
+        if word in choices:
+            return word
+        if word in unavailable_choices(dotted_key):
+            raise ValueError(f"{describe(word)} is {NOT_AVAILABLE}. {remedy}")
+        if ":" in word:
+            raise ValueError(f"{describe(value)} was read as one word. Put a space after each colon.")
+        guess = nearest(word, choices)
+        raise ValueError(f"{describe(value)} is not a choice. {f'Did you mean {guess}? ' if guess else ''}{remedy}")
+
+    return Reader(read, {"enum": list(choices)})
+
+
+def text() -> Reader:
+    def read(value: object) -> str:
+        if not isinstance(value, str | int | float) or not str(value).strip():
+            raise ValueError(f"{describe(value)} is not a name. Write some text, in quotes if it has brackets.")
+        # JSON writes a rare character as two escapes, which YAML leaves apart.
+        name = str(value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        if len(name) > MAX_TEXT_LENGTH or any(character < " " or "\x7f" <= character <= "\x9f" for character in name):
+            raise ValueError(f"must be one line of at most {MAX_TEXT_LENGTH} printable characters. Shorten it.")
+        return name
+
+    return Reader(read, {"type": "string", "minLength": 1, "maxLength": MAX_TEXT_LENGTH})

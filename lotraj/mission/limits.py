@@ -1,0 +1,31 @@
+"""The limits on a mission. Each is well above real use, and is listed in docs/mission.md."""
+
+from lotraj.astro.bodies import LIGHT_KM_S
+
+MAX_FILE_BYTES = 256 * 1024
+MAX_PIPE_WAIT_S = 10.0
+MAX_NESTING = 16
+MAX_VALUES = 2000
+"""Keys and values in a file, counting again all that an alias repeats."""
+MAX_TEXT_LENGTH = 200
+"""Characters in a name or a quantity."""
+MAX_REPORTED_ERRORS = 30
+
+MAX_REVOLUTIONS = 20_000
+MAX_ROWS = 2_000_000
+MAX_SAMPLES_PER_REVOLUTION = 100_000
+MAX_ECCENTRICITY = 0.9999
+
+# Lowest and highest magnitudes, which keep the solver's nondimensional numbers far from overflow.
+MASS_KG = (1e-6, 1e12)
+THRUST_N = (1e-9, 1e9)
+POWER_W = (1e-6, 1e15)
+EXHAUST_VELOCITY_KM_S = (1e-3, LIGHT_KM_S)
+LENGTH_KM = (1e-3, 1e12)
+MU_KM3_S2 = (1e-12, 1e13)
+DURATION_DAYS = (1e-6, 1e6)
+ANGLE_DEG = (-3600.0, 3600.0)
+ANGULAR_RANGE_DEG = (1e-3, 360.0 * MAX_REVOLUTIONS)
+TOLERANCE = (1e-13, 1e-6)
+NEGLIGIBLE = 1e-30
+"""A smaller magnitude is read as zero."""

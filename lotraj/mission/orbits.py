@@ -1,0 +1,147 @@
+"""Resolves the ways to write an orbit into one, and refuses those that cannot be flown."""
+
+import math
+from typing import Any, get_args
+
+from lotraj.astro.bodies import GEO_RADIUS_KM, Body
+from lotraj.astro.elements import cartesian_to_classical, p_and_e
+from lotraj.mission.fields import FREE
+from lotraj.mission.findings import Findings, Key, listing
+from lotraj.mission.limits import LENGTH_KM, MAX_ECCENTRICITY
+from lotraj.mission.model import AnomalyName, Orbit, ShapeName
+from lotraj.mission.quantities import flush_to_zero
+from lotraj.mission.schema import OrbitKeys
+
+ANOMALIES = get_args(AnomalyName)
+STATE = ("position", "velocity")
+CIRCLES = ("radius", "altitude")
+# Each key of size and shape, with the measure that it gives.
+MEASURES = {name: name for name in get_args(ShapeName)} | {
+    "periapsis_altitude": "periapsis_radius",
+    "apoapsis_altitude": "apoapsis_radius",
+    "radius": "a",
+    "altitude": "a",
+}
+HOW_TO_SHAPE = (
+    "Give two of a, p, e, periapsis_radius (or _altitude) and apoapsis_radius (or _altitude), "
+    "or one radius or altitude for a circle."
+)
+
+
+def resolve_orbit(keys: OrbitKeys | str | None, path: Key, body: Body | None, findings: Findings) -> Orbit | None:
+    """None if the orbit is faulty, or if the central body is."""
+    if keys is None:
+        return None
+    if isinstance(keys, str):
+        if body and body.name != "earth":
+            findings.add(path, "geo is an orbit of central_body earth only. Give a radius instead.")
+            return None
+        keys = OrbitKeys(radius=GEO_RADIUS_KM)
+    given = {name: getattr(keys, name) for name in OrbitKeys.model_fields if name in keys.model_fields_set}
+    if any(name in given for name in STATE):
+        return _from_state(given, path, body, findings)
+
+    anomalies = [name for name in ANOMALIES if given.get(name, FREE) != FREE]
+    if len(anomalies) > 1:
+        message = f"{listing(anomalies, 'and')} each fix the point on the orbit. Keep one."
+        findings.add_conflict([(*path, name) for name in anomalies], message)
+    shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
+    if shape is None or not findings.trusts(path):
+        return None
+    anomaly = anomalies[0] if anomalies else "true_anomaly"
+    return Orbit(shape, _angle(keys.i), _angle(keys.raan), _angle(keys.argp), anomaly, _angle(given.get(anomaly)))
+
+
+def period_s(orbit: Orbit, body: Body) -> float | None:
+    """None if a free element leaves the period open."""
+    (first_name, first), (second_name, second) = orbit.shape
+    if first_name == "a" and first is not None:
+        a = first
+    elif first is not None and second is not None:
+        p, e = p_and_e(first_name, first, second_name, second)
+        a = p / (1 - e**2)
+    else:
+        return None
+    return math.tau * math.sqrt(a**3 / body.mu_km3_s2)
+
+
+def _angle(degrees: float | str | None) -> float | None:
+    # Twice, because the remainder of a tiny negative angle rounds to 360 itself.
+    return None if degrees is None or isinstance(degrees, str) else flush_to_zero(degrees % 360 % 360)
+
+
+def _shape(given: dict[str, Any], path: Key, body: Body | None, findings: Findings) -> Any:
+    keys = [(*path, name) for name in given]
+    names = listing(given, "and") if given else ""
+    if circles := [name for name in given if name in CIRCLES]:
+        given = {"e": 0.0} | given
+    measures = {MEASURES[name] for name in given}
+    if len(given) > 2 or len(measures) < len(given) or (circles and given["e"] != 0):
+        remedy = " `--set KEY=null` removes a key." if any(map(findings.is_override, keys)) else ""
+        findings.add_conflict(keys, f"{names} cannot be given together. {HOW_TO_SHAPE}{remedy}")
+        return None
+    if len(given) < 2:
+        if findings.trusts(path):
+            cause = f"{names} alone does not fix the size and shape" if given else "the size and shape are missing"
+            findings.add(path, f"{cause}. {HOW_TO_SHAPE} An element may be free.")
+        return None
+    if body is None:
+        return None
+    values = {
+        MEASURES[name]: None if value == FREE else value + (body.radius_km if name.endswith("altitude") else 0.0)
+        for name, value in given.items()
+    }
+    shape = tuple((name, values[name]) for name in get_args(ShapeName) if name in values)
+    if fault := _shape_fault(shape, names, body):
+        findings.add_conflict(keys, fault)
+        return None
+    return shape
+
+
+def _shape_fault(shape: Any, names: str, body: Body) -> str | None:
+    (first_name, first), (second_name, second) = shape
+    lengths = [value for name, value in shape if name != "e" and value is not None]
+    if first is not None and second is not None:
+        p, e = p_and_e(first_name, first, second_name, second)
+        if e < 0:
+            return f"{names} contradict each other. An ellipse has periapsis <= p <= a <= apoapsis; correct one."
+        if e > MAX_ECCENTRICITY:
+            return (
+                f"{names} give e = {e:.7g}. An end must be a closed orbit, with e <= {MAX_ECCENTRICITY}; correct one."
+            )
+        lengths += [p / (1 + e), p / (1 - e)]
+    if lengths and min(lengths) <= body.radius_km:
+        bound = "" if first is not None and second is not None else "at most "
+        return (
+            f"the periapsis, {bound}{min(lengths):.7g} km from the centre by {names}, is not above the surface at "
+            f"{body.radius_km:.10g} km. Raise it; a radius counts from the centre, an altitude from the surface."
+        )
+    if lengths and max(lengths) > LENGTH_KM[1]:
+        return f"by {names} the orbit reaches beyond the limit of {LENGTH_KM[1]:g} km. Check the units."
+    return None
+
+
+def _from_state(given: dict[str, Any], path: Key, body: Body | None, findings: Findings) -> Orbit | None:
+    if others := [name for name in given if name not in STATE]:
+        message = f"position and velocity fix the whole orbit. Remove {listing(others, 'and')}, or give elements only."
+        findings.add_conflict([(*path, name) for name in given], message)
+    for name in STATE:
+        if name not in given and findings.trusts((*path, name)):
+            findings.add((*path, name), "missing: position and velocity go together. Add it as [x, y, z].")
+    if body is None or not findings.trusts(path):
+        return None
+    if (radius := math.hypot(*given["position"])) <= body.radius_km:
+        message = f"{radius:.7g} km from the centre is not above the surface at {body.radius_km:.10g} km."
+        findings.add((*path, "position"), f"{message} Check the unit and central_body.")
+        return None
+    p, e, *angles = map(float, cartesian_to_classical(given["position"], given["velocity"], body.mu_km3_s2))
+    shape: Any = (("p", p), ("e", e))
+    if e > MAX_ECCENTRICITY:
+        message = f"position and velocity give e = {e:.7g}, but an end must be a closed orbit."
+        findings.add((*path, "velocity"), f"{message} Check central_body and the units; bare numbers are km and km/s.")
+    elif fault := _shape_fault(shape, "position and velocity", body):
+        findings.add((*path, "velocity"), fault)
+    else:
+        i, raan, argp, anomaly = (_angle(math.degrees(angle)) for angle in angles)
+        return Orbit(shape, i, raan, argp, "true_anomaly", anomaly)
+    return None

@@ -1,0 +1,189 @@
+"""The keys of a mission file: one definition for reading it and for its JSON Schema.
+
+Every field has a default, so that the rest of a faulty file can still be checked. `required` lists those that
+must be given.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WrapValidator
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from lotraj.astro.bodies import BODIES, G0_M_S2, LIGHT_KM_S
+from lotraj.mission import limits, units
+from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
+from lotraj.mission.findings import Key
+from lotraj.mission.model import SolverOptions
+
+ISP_S = tuple(1000 * speed / G0_M_S2 for speed in limits.EXHAUST_VELOCITY_KM_S)
+
+Element = float | Literal["free"] | None
+Vector = tuple[float, float, float] | None
+Mass = Annotated[float | None, quantity(units.MASS, limits.MASS_KG)]
+Length = Annotated[Element, element(units.LENGTH, limits.LENGTH_KM)]
+Altitude = Annotated[Element, element(units.LENGTH, (0, limits.LENGTH_KM[1]), "Give a height above the surface.")]
+Angle = Annotated[Element, element(units.ANGLE, limits.ANGLE_DEG)]
+
+
+def key(description: str, default: object = None) -> Any:
+    return Field(default, description=description)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+    required: ClassVar[dict[str, str]] = {}
+    """The keys that must be given, each with an example of its value."""
+
+
+class BodyKeys(Section):
+    required: ClassVar = {"mu": "398600.4415", "radius": "6378.137 km"}
+
+    mu: Annotated[float | None, quantity(units.GRAVITY, limits.MU_KM3_S2)] = key("Gravitational parameter, km3/s2.")
+    radius: Annotated[float | None, quantity(units.LENGTH, limits.LENGTH_KM)] = key("Equatorial radius, km.")
+
+
+class SpacecraftKeys(Section):
+    required: ClassVar = {"mass": "1320 kg"}
+
+    mass: Mass = key("Mass at departure, kg.")
+    dry_mass: Mass = key("Mass that no solution may go below, kg.")
+
+
+class EngineKeys(Section):
+    model: Annotated[
+        Literal["constant-thrust", "power-limited"], choice("engine.model", ["constant-thrust", "power-limited"])
+    ] = key("What limits the engine.", "constant-thrust")
+    thrust: Annotated[float | None, quantity(units.FORCE, limits.THRUST_N)] = key("Thrust, N.")
+    isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, (ISP_S[0], ISP_S[1]))] = key("Specific impulse, s.")
+    exhaust_velocity: Annotated[float | None, quantity(units.SPEED, limits.EXHAUST_VELOCITY_KM_S)] = key(
+        "Exhaust velocity, km/s, instead of isp."
+    )
+    power: Annotated[float | None, quantity(units.POWER, limits.POWER_W)] = key("Jet power, W, if power-limited.")
+
+
+class OrbitKeys(Section):
+    a: Length = key("Semi-major axis, km.")
+    p: Length = key("Semi-latus rectum, km.")
+    e: Annotated[
+        Element, element(units.NUMBER, (0, limits.MAX_ECCENTRICITY), "Give an ellipse: an open orbit cannot be an end.")
+    ] = key("Eccentricity.")
+    periapsis_radius: Length = key("Least distance from the centre, km.")
+    apoapsis_radius: Length = key("Greatest distance from the centre, km.")
+    periapsis_altitude: Altitude = key("Least height above the equatorial radius, km.")
+    apoapsis_altitude: Altitude = key("Greatest height above the equatorial radius, km.")
+    radius: Length = key("Radius of a circular orbit, km.")
+    altitude: Altitude = key("Height of a circular orbit above the equatorial radius, km.")
+    i: Annotated[
+        Element, element(units.ANGLE, (0, 180), "For a tilt the other way, add 180 deg to raan and argp instead.")
+    ] = key("Inclination, deg.", 0.0)
+    raan: Angle = key("Right ascension of the ascending node, deg.", 0.0)
+    argp: Angle = key("Argument of periapsis, deg.", 0.0)
+    true_anomaly: Angle = key("Makes this end a point, deg.")
+    eccentric_anomaly: Angle = key("Makes this end a point, deg.")
+    mean_anomaly: Angle = key("Makes this end a point, deg.")
+    position: Annotated[Vector, vector(units.LENGTH, limits.LENGTH_KM[1])] = key("Position instead of elements, km.")
+    velocity: Annotated[Vector, vector(units.SPEED, LIGHT_KM_S)] = key("Velocity at that position, km/s.")
+
+
+class SolverKeys(Section):
+    model: Annotated[Literal["full", "averaged"], choice("solver.model", ["full", "averaged"])] = key(
+        "The equations of motion.", SolverOptions.model
+    )
+    branch: Annotated[
+        Literal["best", "circular", "eccentric"], choice("solver.branch", ["best", "circular", "eccentric"])
+    ] = key("The family of extremals to return.", SolverOptions.branch)
+    tolerance: Annotated[float, quantity(units.NUMBER, limits.TOLERANCE)] = key(
+        "Integration tolerance.", SolverOptions.tolerance
+    )
+    angular_range: Annotated[float | None, quantity(units.ANGLE, limits.ANGULAR_RANGE_DEG)] = key(
+        "Fixes the angle flown instead of searching for the best, deg."
+    )
+
+
+class OutputKeys(Section):
+    samples_per_revolution: Annotated[int | None, count(1, limits.MAX_SAMPLES_PER_REVOLUTION)] = key(
+        "Rows of the result tables in each revolution."
+    )
+
+
+def word_or(section: type[Section], words: Sequence[str], alternative: str) -> tuple[Reader, WrapValidator]:
+    """A named thing or its keys. A pydantic union would report each fault once for every alternative."""
+    word = choice("", words, alternative)
+    return word, WrapValidator(
+        lambda value, _: section.model_validate(value) if isinstance(value, dict) else word.read(value)
+    )
+
+
+BODY_NAME, READ_BODY = word_or(BodyKeys, list(BODIES), "{mu, radius}")
+ORBIT_NAME, READ_ORBIT = word_or(OrbitKeys, ["geo"], "elements such as {a: 24500 km, e: 0.7}")
+End = Annotated[Annotated[str, ORBIT_NAME] | OrbitKeys | None, READ_ORBIT]
+
+
+class MissionKeys(Section):
+    """A low-thrust transfer. A quantity is a number with a unit, or a bare number in the unit that its key names."""
+
+    model_config = ConfigDict(title="lotraj mission")
+    required: ClassVar = {
+        "spacecraft": "{mass: 1320 kg}",
+        "engine": "{thrust: 0.4 N, isp: 1500 s}",
+        "initial_orbit": "{radius: 7000 km, i: 28.5 deg}",
+        "target_orbit": "geo",
+        "functional": "time",
+    }
+
+    kind: Annotated[Literal["transfer"], choice("kind", ["transfer"])] = key("The kind of mission.", "transfer")
+    name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
+    central_body: Annotated[Annotated[str, BODY_NAME] | BodyKeys, READ_BODY] = key("The attracting body.", "earth")
+    frame: Annotated[str, choice("frame", ["gcrf"])] = key("The axes of both orbits.", "gcrf")
+    spacecraft: SpacecraftKeys = Field(default_factory=SpacecraftKeys, description="The spacecraft's masses.")
+    engine: EngineKeys = Field(default_factory=EngineKeys, description="The engine.")
+    initial_orbit: End = key("Where the transfer starts.")
+    target_orbit: End = key("Where the transfer ends.")
+    functional: Annotated[
+        Literal["time", "fuel", "thrust"] | None, choice("functional", ["time", "fuel", "thrust"])
+    ] = key("What to minimise.")
+    duration: Annotated[float | None, quantity(units.TIME, limits.DURATION_DAYS)] = key(
+        "Exact flight time, days. Needed by the functionals fuel and thrust."
+    )
+    revolutions: Annotated[int | None, count(0, limits.MAX_REVOLUTIONS)] = key("Whole turns between two points.")
+    solver: SolverKeys = Field(default_factory=SolverKeys, description="How to solve.")
+    output: OutputKeys = Field(default_factory=OutputKeys, description="What to write.")
+
+
+SECTIONS: dict[Key, type[Section]] = {
+    (): MissionKeys,
+    ("central_body",): BodyKeys,
+    ("spacecraft",): SpacecraftKeys,
+    ("engine",): EngineKeys,
+    ("initial_orbit",): OrbitKeys,
+    ("target_orbit",): OrbitKeys,
+    ("solver",): SolverKeys,
+    ("output",): OutputKeys,
+}
+KEYS = [(*path, name) for path, section in SECTIONS.items() for name in section.model_fields]
+
+
+class _Generator(GenerateJsonSchema):
+    """None stands for an absent key here, and is not a value that a file may hold."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        return (
+            self.generate_inner(schema["schema"]) if schema.get("default") is None else super().default_schema(schema)
+        )
+
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        required = list(schema["cls"].required)
+        return super().model_schema(schema) | ({"required": required} if required else {})
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of a mission file in its clean spelling. Rules that join several keys are beyond it."""
+    return {"$schema": _Generator.schema_dialect, **MissionKeys.model_json_schema(schema_generator=_Generator)}
