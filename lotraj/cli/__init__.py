@@ -1,0 +1,81 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from lotraj.cli.check import check
+from lotraj.cli.example import example
+from lotraj.cli.process import (
+    EXIT_CLOSED_PIPE,
+    Interruption,
+    discard_output,
+    exit_interrupted,
+    tolerate_any_encoding,
+)
+from lotraj.cli.schema import schema
+from lotraj.errors import LotrajError
+from lotraj.version import VERSION
+
+
+class _Commands(click.Group):
+    """Turns the faults that users can meet into a message and an exit code."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except LotrajError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_code)
+        except BrokenPipeError:
+            # The reader has what it wanted, as with `| head`.
+            discard_output()
+            ctx.exit(EXIT_CLOSED_PIPE)
+
+
+@click.group(cls=_Commands, commands=[check, example, schema], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="lotraj", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Optimal low-thrust transfers from a YAML file, with no initial guess.
+
+    \b
+    To start:
+      lotraj example heo25-fuel > mission.yaml
+      lotraj solve mission.yaml
+
+    Exit codes: 0 done, 2 bad input, 3 no solution, 130 interrupted.
+    """
+
+
+def main() -> None:
+    interruption = Interruption()
+    try:
+        # The matrices are small: BLAS threads would only cost start-up time and compete with the solver's own.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        tolerate_any_encoding()
+        status = _run()
+        interruption.exit_at_once()
+    except BaseException:
+        # Extension modules turn a KeyboardInterrupt into errors of their own, such as ImportError.
+        if not interruption.happened:
+            raise
+    if interruption.happened:
+        exit_interrupted()
+    sys.exit(status)
+
+
+def _run() -> int:
+    try:
+        return cli.main(prog_name="lotraj", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        exit_interrupted()
+    except OSError as error:
+        # The system's refusals, such as a full disk under redirected output, are no bugs to show a traceback for.
+        click.echo(f"Error: {error}", err=True)
+        discard_output()
+        return LotrajError.exit_code

@@ -1,13 +1,30 @@
-"""A mission written out again in the mission file's own keys, with bare numbers in the default units."""
+"""A mission written out again in the mission file's own keys and default units."""
 
 from typing import Any
+
+import yaml
 
 from lotraj.mission.fields import FREE
 from lotraj.mission.model import Mission, Orbit
 
+UNITS = {
+    name: unit
+    for unit, names in {
+        "km": "a p periapsis_radius apoapsis_radius radius",
+        "deg": "i raan argp true_anomaly eccentric_anomaly mean_anomaly angular_range",
+        "kg": "mass dry_mass",
+        "N": "thrust",
+        "W": "power",
+        "km/s": "exhaust_velocity",
+        "km3/s2": "mu",
+        "d": "duration",
+    }.items()
+    for name in names.split()
+}
+
 
 def to_document(mission: Mission) -> dict[str, Any]:
-    """A JSON-safe mission file, from which `from_document` gives exactly the same mission."""
+    """A JSON-safe mission file of bare numbers, from which `from_document` gives exactly the same mission."""
     body, engine, solver = mission.central_body, mission.engine, mission.solver
     return _present(
         kind=mission.kind,
@@ -33,6 +50,23 @@ def to_document(mission: Mission) -> dict[str, Any]:
         ),
         output=_present(samples_per_revolution=mission.samples_per_revolution) or None,
     )
+
+
+def to_yaml(mission: Mission) -> str:
+    """The same document for people to read: with units, and still exact. The name is quoted, whatever it holds."""
+    document = _with_units(to_document(mission))
+    name = yaml.safe_dump(document.pop("name"), default_style='"', width=float("inf")).strip()
+    return f"name: {name}\n{yaml.safe_dump(document, sort_keys=False).rstrip()}"
+
+
+def _with_units(section: dict[str, Any]) -> dict[str, Any]:
+    shown = dict(section)
+    for name, value in section.items():
+        if isinstance(value, dict):
+            shown[name] = _with_units(value)
+        elif name in UNITS and value != FREE:
+            shown[name] = f"{repr(value).removesuffix('.0')} {UNITS[name]}"
+    return shown
 
 
 def _present(**values: Any) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def resolve_orbit(keys: OrbitKeys | str | None, path: Key, body: Body | None, fi
     shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
     if shape is None or not findings.trusts(path):
         return None
-    anomaly = anomalies[0] if anomalies else "true_anomaly"
+    anomaly: AnomalyName = anomalies[0] if anomalies else "true_anomaly"
     return Orbit(shape, _angle(keys.i), _angle(keys.raan), _angle(keys.argp), anomaly, _angle(given.get(anomaly)))
 
 

@@ -1,0 +1,1 @@
+"""The example missions. This file makes the folder a package, which `importlib.resources` finds however installed."""
