@@ -1,0 +1,81 @@
+"""Handles on compiled fields (see `abi`), and the ways to build one field from others."""
+
+import ctypes
+import functools
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lotraj.numerics.abi import MAX_ZEROS, Arcs, Sum
+from lotraj.numerics.library import load_library
+
+Array = NDArray[np.float64]
+
+_LOOPS = "lotraj.numerics.native.loops"
+
+
+@functools.cache
+def loop(name: str, arguments: int) -> Callable[..., int]:
+    """A compiled loop that takes addresses. Calling it releases the interpreter's lock."""
+    return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * arguments)(load_library(_LOOPS).address(name))
+
+
+class Field:
+    """Compiled code with its context. `keep` holds whatever the context points to."""
+
+    def __init__(self, *context: int, keep: object = None) -> None:
+        self._context = np.array(context, dtype=np.int64)
+        self._keep = keep
+        self.address = self._context.ctypes.data
+
+    def __call__(self, x: ArrayLike, y: ArrayLike, p: ArrayLike, outputs: int) -> Array:
+        """Evaluate on flat arguments. A matrix stands for one argument a row, and gives one result a row."""
+        arrays = [np.array(a, dtype=float, order="C", ndmin=1) for a in (x, y, p)]
+        rows = [len(a) for a in arrays if a.ndim == 2]
+        out = np.empty((*rows[:1], outputs))
+        steps = [a.shape[1] if a.ndim == 2 else 0 for a in arrays]
+        job = np.array([self.address, min(rows, default=1), *steps, outputs], dtype=np.int64)
+        loop("map_rows", 5)(job.ctypes.data, *(a.ctypes.data for a in arrays), out.ctypes.data)
+        return out
+
+
+def summed(code: int, nodes: Array) -> Field:
+    """A kernel summed over the rows of `nodes`."""
+    context = {Sum.CODE: code, Sum.COUNT: len(nodes), Sum.NODES: nodes.ctypes.data}
+    return Field(*(context[word] for word in Sum), keep=nodes)
+
+
+def over_arcs(integrand: Field, switching: Field, size: int, lanes: int, mode: int, bounds: int) -> Field:
+    """The sum of `integrand` over the arcs into which the zeros of `switching` cut a circle.
+
+    The arc's ends are passed in parameters `bounds` and `bounds + 1`, with the dual parts of those zeros, and
+    parameter `mode` is 1 where the switching function is positive. `switching` gives its value and its slope at
+    the angle in parameter `bounds`. One thread at a time may use the field.
+    """
+    scratch = np.zeros((MAX_ZEROS + 3 + size, 1 + lanes))
+    context = {
+        Arcs.CODE: load_library(_LOOPS).address("sum_over_arcs"),
+        Arcs.INTEGRAND: integrand.address,
+        Arcs.SWITCHING: switching.address,
+        Arcs.SIZE: size,
+        Arcs.STRIDE: 1 + lanes,
+        Arcs.MODE: mode,
+        Arcs.BOUNDS: bounds,
+        Arcs.SCRATCH: scratch.ctypes.data,
+    }
+    return Field(*(context[word] for word in Arcs), keep=(integrand, switching, scratch))
+
+
+@functools.cache
+def uniform_nodes(count: int) -> Array:
+    """Places in (0, 1) and weights of the midpoint rule, the best one for a smooth periodic integrand."""
+    return np.column_stack([(np.arange(count) + 0.5) / count, np.full(count, 1 / count)])
+
+
+@functools.cache
+def gauss_nodes(count: int, panels: int = 1) -> Array:
+    """Places in (0, 1) and weights of the Gauss–Legendre rule, repeated on equal panels."""
+    places, weights = np.polynomial.legendre.leggauss(count)
+    places = (np.arange(panels)[:, None] + (places + 1) / 2) / panels
+    return np.column_stack([places.ravel(), np.tile(weights / (2 * panels), panels)])

@@ -1,0 +1,140 @@
+"""Integration of compiled fields with DOP853, with exact switches and exact derivatives of the result."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotraj.numerics.abi import BLOCK, DENSE_TERMS, WORK_VECTORS, Job, Status, Step
+from lotraj.numerics.fields import Array, Field, loop
+
+
+class IntegrationError(ArithmeticError):
+    """The integration left the domain of its equations, or took too many steps."""
+
+    def __init__(self, reason: str, steps: int = 0) -> None:
+        super().__init__(reason)
+        self.steps = steps
+
+
+@dataclass(frozen=True)
+class System:
+    """y′ = rates(x, y, p), where parameter `first_mode + j` is 1 while switching function j is positive, else 0.
+
+    `switching` gives those functions, then their slopes along the flow.
+    """
+
+    rates: Field
+    lanes: int = 0
+    switching: Field | None = None
+    switches: int = 0
+    first_mode: int = 0
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    relative: Array | float
+    absolute: Array | float
+    longest_step: float = np.inf
+    max_steps: int = 100_000
+
+
+@dataclass(frozen=True)
+class Path:
+    """A whole trajectory, as the interpolants of the integrator's steps. A switch always ends a step."""
+
+    steps: Array
+
+    @property
+    def breaks(self) -> Array:
+        return np.append(self.steps[:, Step.START], self.steps[-1, Step.END])
+
+    @property
+    def modes(self) -> NDArray[np.int64]:
+        """For each step, the modes as the bits of an integer."""
+        return self.steps[:, Step.MODES].astype(np.int64)
+
+    def step_at(self, x: Array) -> NDArray[np.int64]:
+        return np.maximum(np.searchsorted(self.steps[:, Step.START], x, side="right") - 1, 0)
+
+    def __call__(self, x: Array, step: NDArray[np.int64] | None = None) -> Array:
+        """The states at `x`, one a row. At a break, `step` says which side is meant."""
+        step = self.step_at(x) if step is None else step
+        fraction = ((x - self.steps[step, Step.START]) / self.steps[step, Step.LENGTH])[:, None]
+        terms = self.steps[:, len(Step) :].reshape(len(self.steps), DENSE_TERMS, -1)
+        total = np.zeros((len(x), terms.shape[2]))
+        for term in range(DENSE_TERMS - 1, 0, -1):
+            total += terms[step, term]
+            total *= fraction if term % 2 else 1 - fraction
+        return total + terms[step, 0]
+
+
+class Arrival(NamedTuple):
+    y: Array
+    derivatives: Array
+    """Of `y`, a column for each direction given, at a fixed end."""
+    rates: Array
+    steps: int
+    switches: int
+
+
+def propagate(
+    system: System, span: tuple[float, float], y: Array, p: Array, accuracy: Accuracy, directions: Array
+) -> Arrival:
+    """Integrate with derivatives. Each column of `directions` is a change of y, then of p, then of the start."""
+    size, count = len(y), directions.shape[1]
+    derivatives, steps = np.empty((size, count)), 0
+    for first in range(0, max(count, 1), max(system.lanes, 1)):
+        part = directions[:, first : first + system.lanes]
+        duals = np.zeros((len(directions), 1 + system.lanes))
+        duals[:size, 0], duals[size:-1, 0], duals[:, 1 : 1 + part.shape[1]] = y, p, part
+        job, work, _ = _run(system, np.array(span), duals[:size], duals[None, size:-1], duals[-1, 1:], accuracy, 0)
+        derivatives[:, first : first + part.shape[1]] = duals[:size, 1 : 1 + part.shape[1]]
+        steps += int(job[Job.STEPS])
+    rates = work[: size * (1 + system.lanes) : 1 + system.lanes]
+    return Arrival(duals[:size, 0], derivatives, rates, steps, int(job[Job.SWITCHED]))
+
+
+def trace(system: System, breaks: Array, y: Array, table: Array, accuracy: Accuracy) -> Path:
+    """Integrate and keep the whole path. Each piece between two `breaks` takes its parameters from a row of `table`."""
+    capacity = 4 * len(breaks) + 1000 + int(4 * (breaks[-1] - breaks[0]) / accuracy.longest_step)
+    while True:  # Bounded, as the capacity soon passes the limit on steps.
+        duals, parameters = np.zeros((len(y), 1 + system.lanes)), np.zeros((*table.shape, 1 + system.lanes))
+        duals[:, 0], parameters[..., 0] = y, table
+        job, _, record = _run(system, breaks, duals, parameters, np.zeros(system.lanes), accuracy, capacity)
+        if record is not None:
+            return Path(record[: job[Job.RECORDED]])
+        capacity *= 4
+
+
+def _run(
+    system: System, breaks: Array, y: Array, table: Array, moved: Array, accuracy: Accuracy, capacity: int
+) -> tuple[NDArray[np.int64], Array, Array | None]:
+    """Integrate `y` in place. The record that is returned is None if it was too small."""
+    breaks = np.ascontiguousarray(breaks, dtype=float)
+    if not breaks[0] < breaks[-1] < np.inf:
+        raise IntegrationError("the interval is empty")
+    size, stride = y.shape
+    job = np.zeros(len(Job), dtype=np.int64)
+    job[: Job.STEPS] = (
+        *(system.rates.address, system.switching.address if system.switching else 0),
+        *(system.switches, system.first_mode, size, stride, table.shape[1], len(table), accuracy.max_steps, capacity),
+    )
+    limits = np.empty(2 * size + stride)
+    limits[0], limits[1 + 2 * size :] = accuracy.longest_step, moved
+    limits[1 : 1 + size], limits[1 + size : 1 + 2 * size] = accuracy.relative, accuracy.absolute
+    work = _aligned_zeros(WORK_VECTORS * -(-size * stride // BLOCK) * BLOCK)
+    record = np.empty((capacity, len(Step) + DENSE_TERMS * size))
+    status = loop("integrate", 7)(*(a.ctypes.data for a in (job, breaks, y, table, limits, work, record)))
+    if status == Status.RECORD_FULL:
+        return job, work, None
+    if status != Status.DONE:
+        raise IntegrationError(Status(status).name.lower().replace("_", " "), int(job[Job.STEPS]))
+    return job, work, record
+
+
+def _aligned_zeros(count: int) -> Array:
+    """Zeros that start on a cache line, which is where vector loads are quickest."""
+    memory = np.zeros(count + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :]
