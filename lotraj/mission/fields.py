@@ -8,7 +8,7 @@ from pydantic_core import core_schema
 
 from lotraj.mission.findings import describe, listing, nearest
 from lotraj.mission.limits import MAX_TEXT_LENGTH
-from lotraj.mission.quantities import read_quantity, with_unit
+from lotraj.mission.quantities import LOOKALIKES, read_quantity
 from lotraj.mission.unavailable import ELEMENT_RANGE, NOT_AVAILABLE, unavailable_choices
 from lotraj.mission.units import NUMBER, Dimension
 
@@ -32,12 +32,13 @@ class Reader:
 def quantity(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
     low, high = bounds
     unit = dimension.default_unit
+    span = f"{low:.7g} to {high:.7g} {unit}".rstrip()
     remedy = remedy or (f"Check the value and its unit; a bare number is in {unit}." if unit else "Correct the value.")
 
     def read(value: object) -> float:
         number = read_quantity(value, dimension)
         if not low <= number <= high:
-            raise ValueError(f"{describe(value)} is outside {low:.10g} to {with_unit(high, dimension)}. {remedy}")
+            raise ValueError(f"{describe(value)} is outside {span}. {remedy}")
         return number
 
     return Reader(read, {"type": ["number", "string"], "minimum": low, "maximum": high, "pattern": NUMBER_PATTERN})
@@ -50,7 +51,7 @@ def element(dimension: Dimension, bounds: tuple[float, float], remedy: str = "")
     def read(value: object) -> float | str:
         if isinstance(value, dict) and ELEMENT_RANGE & set(value):
             raise ValueError(f"a range {{min, max}} is {NOT_AVAILABLE}. Give one value, or free.")
-        return FREE if isinstance(value, str) and value.strip().lower() == FREE else number.read(value)
+        return FREE if folded(value) == FREE else number.read(value)
 
     return Reader(read, {"anyOf": [number.json_schema, {"const": FREE}]})
 
@@ -90,7 +91,7 @@ def choice(dotted_key: str, choices: Sequence[str], alternative: str = "") -> Re
     remedy = f"Use {listing([*choices, alternative] if alternative else choices)}."
 
     def read(value: object) -> str:
-        word = "-".join(value.lower().replace("_", " ").replace("–", " ").split()) if isinstance(value, str) else ""
+        word = "-".join(folded(value).replace("_", " ").split())
         if word in choices:
             return word
         if word in unavailable_choices(dotted_key):
@@ -114,3 +115,8 @@ def text() -> Reader:
         return name
 
     return Reader(read, {"type": "string", "minLength": 1, "maxLength": MAX_TEXT_LENGTH})
+
+
+def folded(value: object) -> str:
+    """A word in the form in which it is compared; empty if the value is not text."""
+    return value.translate(LOOKALIKES).strip().lower() if isinstance(value, str) else ""

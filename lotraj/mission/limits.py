@@ -1,11 +1,11 @@
 """The limits on a mission. Each is well above real use, and is listed in docs/mission.md."""
 
-from lotraj.astro.bodies import LIGHT_KM_S
+from lotraj.astro.bodies import G0_M_S2, LIGHT_KM_S
 
-MAX_FILE_BYTES = 256 * 1024
+MAX_FILE_BYTES = 128 * 1024
 MAX_PIPE_WAIT_S = 10.0
 MAX_NESTING = 16
-MAX_VALUES = 2000
+MAX_VALUES = 1000
 """Keys and values in a file, counting again all that an alias repeats."""
 MAX_TEXT_LENGTH = 200
 """Characters in a name or a quantity."""
@@ -21,6 +21,7 @@ MASS_KG = (1e-6, 1e12)
 THRUST_N = (1e-9, 1e9)
 POWER_W = (1e-6, 1e15)
 EXHAUST_VELOCITY_KM_S = (1e-3, LIGHT_KM_S)
+ISP_S = (1.0, 1000 * LIGHT_KM_S / G0_M_S2)
 LENGTH_KM = (1e-3, 1e12)
 MU_KM3_S2 = (1e-12, 1e13)
 DURATION_DAYS = (1e-6, 1e6)

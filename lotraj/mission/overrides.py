@@ -5,6 +5,7 @@ from typing import Any
 
 from lotraj.astro.bodies import BODIES, GEO_RADIUS_KM
 from lotraj.errors import InputError
+from lotraj.mission.fields import folded
 from lotraj.mission.findings import Findings, Key, Place, listing, shorten
 from lotraj.mission.limits import MAX_FILE_BYTES
 from lotraj.mission.orbits import ANOMALIES, CIRCLES, MEASURES, STATE
@@ -35,33 +36,20 @@ def apply_overrides(data: dict[str, Any], overrides: Sequence[str], findings: Fi
     for name, section in data.items():
         if name in ("engine", "initial_orbit", "target_orbit") and isinstance(section, dict):
             _drop_replaced(section, name, {key for key in section if findings.is_override((name, key))}, findings)
-    if _word(data.get("functional")) == "time" and _replaces(("functional",), ("duration",), findings):
+    now_least_time = folded(data.get("functional")) == "time" and findings.is_override(("functional",))
+    if now_least_time and not findings.is_override(("duration",)):
         data.pop("duration", None)
-    solver = data.get("solver")
-    if isinstance(solver, dict) and "angular_range" in solver and "revolutions" in data:
-        if _replaces(("revolutions",), ("solver", "angular_range"), findings):
-            del solver["angular_range"]
-        elif _replaces(("solver", "angular_range"), ("revolutions",), findings):
-            del data["revolutions"]
-
-
-def _replaces(key: Key, other: Key, findings: Findings) -> bool:
-    return findings.is_override(key) and not findings.is_override(other)
-
-
-def _word(value: object) -> str:
-    return value.strip().lower() if isinstance(value, str) else ""
 
 
 def _apply(data: dict[str, Any], override: str, findings: Findings) -> None:
     place = Place(f"--set {shorten(override)}", is_override=True)
     name, _, text = override.partition("=")
-    if not name.strip() or not text.strip() or len(text) > MAX_FILE_BYTES:
+    if not all(map(folded, name.split("."))) or not text.strip() or len(text) > MAX_FILE_BYTES:
         findings.add((), "write KEY=VALUE, as in `--set duration=60`. The value null removes a key.", place)
         return
-    keys = _candidates(tuple(_word(part) for part in name.split(".")))
+    keys = _candidates(tuple(folded(part) for part in name.split(".")))
     if len(keys) > 1:
-        findings.add((), f"{_word(name)} is ambiguous. Write {listing('.'.join(key) for key in keys)}.", place)
+        findings.add((), f"{folded(name)} is ambiguous. Write {listing('.'.join(key) for key in keys)}.", place)
         return
     key = keys[0]
     findings.places = {other: at for other, at in findings.places.items() if other[: len(key)] != key}
@@ -95,7 +83,7 @@ def _candidates(key: Key) -> list[Key]:
 
 def _open_section(data: dict[str, Any], name: str) -> dict[str, Any]:
     if not isinstance(data.get(name), dict):
-        word = _word(data.get(name, "earth" if name == "central_body" else None))
+        word = folded(data.get(name, "earth" if name == "central_body" else None))
         data[name] = dict(EXPANSIONS.get((name,), {}).get(word, {}))
     return data[name]
 
@@ -119,7 +107,7 @@ def _drop_replaced(section: dict[str, Any], name: str, new: set[str], findings: 
     replaced = {key for group in SPELLINGS if new & set(group) for key in group}
     shape = new & set(MEASURES)
     if name == "engine":
-        if "power" in new and _word(section.get("model")).startswith("power"):
+        if "power" in new and folded(section.get("model")).startswith("power"):
             replaced |= {"thrust", "isp", "exhaust_velocity"}
         elif "thrust" in new and new & {"isp", "exhaust_velocity"}:
             replaced.add("power")

@@ -44,10 +44,6 @@ def flush_to_zero(number: float) -> float:
     return number if abs(number) >= NEGLIGIBLE else 0.0
 
 
-def with_unit(number: float, dimension: Dimension) -> str:
-    return f"{number:.10g} {dimension.default_unit}".rstrip()
-
-
 def _refuse_ambiguous(text: str, dimension: Dimension) -> None:
     if NOT_FINITE.fullmatch(text):
         raise ValueError(f"{describe(text)} is not a finite number. {_how_to_write(dimension)}")
@@ -70,17 +66,18 @@ def _refuse_ambiguous(text: str, dimension: Dimension) -> None:
 
 
 def _factor(written: str, text: str, dimension: Dimension) -> Fraction:
-    written = written.translate(SUPERSCRIPTS).removesuffix(".")
-    if written in dimension.factors:
-        return dimension.factors[written]
-    folded = written.casefold()
+    symbol = written.translate(SUPERSCRIPTS).removesuffix(".")
+    if symbol in dimension.factors:
+        return dimension.factors[symbol]
+    folded = symbol.casefold()
     if folded in AMBIGUOUS and _find(folded, dimension):
         raise ValueError(f"the unit of {describe(text)} is ambiguous: it could mean {AMBIGUOUS[folded]}.")
     if unit := _find(folded, dimension):
         return dimension.factors[unit]
     other = next((other for other in DIMENSIONS if _find(folded, other)), None)
     if other is None:
-        raise ValueError(f"{describe(text)} has the unknown unit {describe(written)}. {_how_to_write(dimension)}")
+        hint = "" if written.isascii() else " If it looks right in your editor, save the file as UTF-8."
+        raise ValueError(f"{describe(text)} has the unknown unit {describe(written)}. {_how_to_write(dimension)}{hint}")
     remedy = _how_to_write(dimension)
     if dimension is SPECIFIC_IMPULSE and other is SPEED:
         remedy = "Give a speed as exhaust_velocity instead of isp."

@@ -11,13 +11,11 @@ from pydantic import BaseModel, ConfigDict, Field, WrapValidator
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
-from lotraj.astro.bodies import BODIES, G0_M_S2, LIGHT_KM_S
+from lotraj.astro.bodies import BODIES, LIGHT_KM_S
 from lotraj.mission import limits, units
 from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
 from lotraj.mission.findings import Key
 from lotraj.mission.model import SolverOptions
-
-ISP_S = tuple(1000 * speed / G0_M_S2 for speed in limits.EXHAUST_VELOCITY_KM_S)
 
 Element = float | Literal["free"] | None
 Vector = tuple[float, float, float] | None
@@ -56,7 +54,7 @@ class EngineKeys(Section):
         Literal["constant-thrust", "power-limited"], choice("engine.model", ["constant-thrust", "power-limited"])
     ] = key("What limits the engine.", "constant-thrust")
     thrust: Annotated[float | None, quantity(units.FORCE, limits.THRUST_N)] = key("Thrust, N.")
-    isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, (ISP_S[0], ISP_S[1]))] = key("Specific impulse, s.")
+    isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, limits.ISP_S)] = key("Specific impulse, s.")
     exhaust_velocity: Annotated[float | None, quantity(units.SPEED, limits.EXHAUST_VELOCITY_KM_S)] = key(
         "Exhaust velocity, km/s, instead of isp."
     )

@@ -21,6 +21,8 @@ BYTE_ORDER_MARKS = {
 }
 LINE_END = re.compile("\r{0,2}\n|[\r\x85\u2028\u2029]")
 ODD_SPACE = re.compile("[\f\v\xa0\u2000-\u200a\u202f\u205f\u3000]")
+# Around a mission that was copied from Markdown.
+FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
@@ -60,7 +62,7 @@ def clean(text: str, source: str) -> str:
     if tabbed and any(" " in indent for indent in indents.values()):
         message = "indented with a tab where the file also uses spaces, so the nesting is ambiguous. Use spaces only."
         raise _refusal(str(Place(source, tabbed[0])), message)
-    return "\n".join(lines).replace("\t", " ")
+    return FENCE.sub("", "\n".join(lines).replace("\t", " "))
 
 
 def _refusal(source: str, message: str) -> InputError:

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 import yaml
 
+from lotraj.errors import InputError
 from lotraj.mission.findings import Findings, Key, Place, describe
 from lotraj.mission.limits import MAX_NESTING, MAX_VALUES
 
@@ -37,6 +38,8 @@ def parse(text: str, key: Key, origin: Place, findings: Findings) -> Any:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         builder.stop(line, f"holds the control character U+{error.character:04X}. Delete it, or save as plain text.")
+    except InputError:
+        raise
     except (ValueError, OverflowError):
         builder.stop(builder.line, "not valid YAML: an escape or a directive is out of range. Remove it.")
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from lotraj.mission.fields import folded
 from lotraj.mission.findings import Findings, Key, describe, listing, nearest
 from lotraj.mission.schema import KEYS, SECTIONS, MissionKeys
 from lotraj.mission.unavailable import NOT_AVAILABLE, unavailable_choices, unavailable_keys
@@ -34,7 +35,7 @@ OPTIONAL_SECTIONS = ("solver", "output")
 
 def validate(data: dict[str, Any], findings: Findings) -> MissionKeys:
     """The keys that are sound. `data` loses the others, which go to `findings`."""
-    if isinstance(kind := data.get("kind"), str) and kind.strip().lower() in unavailable_choices("kind"):
+    if (kind := folded(data.get("kind"))) in unavailable_choices("kind"):
         # The other keys follow that kind's rules, so judging them as a transfer's would mislead.
         findings.add(("kind",), f"{describe(kind)} is {NOT_AVAILABLE}. Only transfer is.")
         raise findings.error()
