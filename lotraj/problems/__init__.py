@@ -1,0 +1,1 @@
+"""One subpackage for each kind of mission: its end conditions and its chain of stages."""

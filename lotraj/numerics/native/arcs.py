@@ -12,7 +12,6 @@ _, INTEGRAND, SWITCHING, SIZE, STRIDE, MODE, BOUNDS, SCRATCH = map(int, Arcs)
 CELLS = 24
 
 
-
 @compiled
 def switching_at(data: Any, angle: float) -> tuple[float, float]:
     """The switching function and its slope. The angle is passed as the start of the arc."""

@@ -1,0 +1,148 @@
+"""The order of every vector of the shooting core, and its units.
+
+All is nondimensional: μ = 1, the initial mass is 1, and the unit of length is near the size of the orbits.
+In place of the mass, the state holds what the engine has *spent*: the Δv of a constant-thrust engine, or
+∫a²dt/(2·THRUST) for a power-limited one. Unlike the mass, it stays well scaled at any exhaust velocity.
+"""
+
+from enum import Enum, IntEnum, auto
+
+
+class _Index(IntEnum):
+    @staticmethod
+    def _generate_next_value_(name: str, start: int, count: int, last_values: list[int]) -> int:
+        return count
+
+
+class Law(Enum):
+    """How the engine answers the primer vector."""
+
+    POWER_LIMITED = "power"
+    ALWAYS_ON = "always"
+    SMOOTHED = "smoothed"
+    SWITCHED = "switched"
+
+
+class Y(_Index):
+    """States and costates. The full model runs in true longitude, and CLOCK is time. The averaged one runs in
+    time, and CLOCK is mean longitude."""
+
+    P = auto()
+    EX = auto()
+    EY = auto()
+    IX = auto()
+    IY = auto()
+    CLOCK = auto()
+    SPENT = auto()
+    PSI_P = auto()
+    PSI_EX = auto()
+    PSI_EY = auto()
+    PSI_IX = auto()
+    PSI_IY = auto()
+    PSI_L = auto()
+    PSI_SPENT = auto()
+
+
+ELEMENTS = slice(Y.P, Y.IY + 1)
+COSTATES = slice(Y.PSI_P, Y.PSI_SPENT + 1)
+
+
+class Param(_Index):
+    """Run-time inputs of the equations of motion."""
+
+    THRUST = auto()
+    """Initial acceleration; for a power-limited engine, acceleration per unit of primer."""
+    FLOW = auto()
+    """One over the exhaust velocity."""
+    SMOOTHING = auto()
+    """Width ε of a smoothed switch."""
+    FLOOR = auto()
+    """η in |A| = √(A² + η²). A large one makes a constant-thrust engine steer like a power-limited one."""
+    ON = auto()
+    ARC_START = auto()
+    ARC_END = auto()
+    """The eccentric longitudes between which the averaged model takes its mean."""
+
+
+class Seen(_Index):
+    """What can be observed at a point of a path."""
+
+    RADIAL = auto()
+    TRANSVERSE = auto()
+    NORMAL = auto()
+    SWITCHING = auto()
+    HAMILTONIAN = auto()
+    LONGITUDE_RATE = auto()
+
+
+class Element(_Index):
+    """The elements of an end, as the mission gives them."""
+
+    LOG_SIZE = auto()
+    E = auto()
+    INCLINATION = auto()
+    RAAN = auto()
+    ARGP = auto()
+    ANOMALY = auto()
+
+
+class Var(IntEnum):
+    """Every number that defines a shot. A stage picks its unknowns among them, and moves others."""
+
+    PSI_P, PSI_EX, PSI_EY, PSI_IX, PSI_IY, PSI_L, PSI_SPENT = range(7)
+    LOG_DURATION, LOG_THRUST, FLOW, LOG_SMOOTHING, LOG_FLOOR = range(7, 12)
+    LOG_NORM = 12
+    """The length at which the initial costates are held."""
+    KICK = 13
+    """Four numbers, added to ex and ey at the start and at the target."""
+    START_LONGITUDE, END_LONGITUDE = 17, 18
+    START = 19
+    TARGET = START + len(Element)
+
+
+VARIABLES = Var.TARGET + len(Element)
+INITIAL_COSTATES = slice(Var.PSI_P, Var.PSI_SPENT + 1)
+KICKS = slice(Var.KICK, Var.KICK + 4)
+GEOMETRY = slice(Var.START_LONGITUDE, VARIABLES)
+
+
+class Form(_Index):
+    """How an end reads its elements. p = size·(1 + PLUS·e)·(1 − MINUS·e)."""
+
+    PLUS = auto()
+    MINUS = auto()
+    E_IS_VECTOR = auto()
+    """E and ARGP hold e·cos(argp) and e·sin(argp), which stay regular at e = 0."""
+    IS_POINT = auto()
+    """The anomaly fixes the longitude, and the longitude variable only picks the turn."""
+    ANOMALY_IS_ECCENTRIC = auto()
+    ANOMALY_IS_MEAN = auto()
+
+
+class Setting(IntEnum):
+    """Constants of a shot."""
+
+    AVERAGED = 0
+    RANGE_IS_FIXED = 1
+    AXES = 2
+    """Nine numbers: the rows of the rotation from the mission's axes to the solver's."""
+    NORM_WEIGHTS = 11
+    START_FORM = 17
+    TARGET_FORM = START_FORM + len(Form)
+
+
+SETTINGS = Setting.TARGET_FORM + len(Form)
+
+
+class Row(IntEnum):
+    """What a shot gives: its misses, its possible costs, and the slopes of the cost."""
+
+    MISS_P, MISS_EX, MISS_EY, MISS_IX, MISS_IY, MISS_CLOCK, MISS_NORM = range(7)
+    PSI_SPENT, SPENT, LOG_SPENT, LOG_DURATION, LOG_THRUST, START_LONGITUDE, END_LONGITUDE = range(7, 14)
+    SLOPES = 14
+    """The transversality terms, one for each variable of GEOMETRY."""
+    STEERING_HAMILTONIAN = SLOPES + GEOMETRY.stop - GEOMETRY.start
+    """H at the end, without the price of what the engine spends. It has no derivatives."""
+
+
+ROWS = Row.STEERING_HAMILTONIAN + 1

@@ -1,0 +1,84 @@
+"""The kernels that open and close a shot. Each gives its values, then their whole Jacobian row by row."""
+
+from collections.abc import Iterator
+
+import casadi as ca
+
+from lotraj.control.layout import (
+    COSTATES,
+    ELEMENTS,
+    GEOMETRY,
+    INITIAL_COSTATES,
+    KICKS,
+    SETTINGS,
+    VARIABLES,
+    Element,
+    Form,
+    Setting,
+    Var,
+    Y,
+)
+from lotraj.control.symbolic.geometry import end_elements, turned
+from lotraj.numerics.native.emit import Kernel
+
+_NOTHING = ca.SX(0, 1)
+
+
+def end_kernels() -> Iterator[Kernel]:
+    settings, z, y = ca.SX.sym("settings", SETTINGS), ca.SX.sym("z", VARIABLES), ca.SX.sym("y", len(Y))
+    start, target = _ends(settings, z)
+    averaged, duration = settings[Setting.AVERAGED], ca.exp(z[Var.LOG_DURATION])
+    psi = z[INITIAL_COSTATES]
+
+    first = ca.vertcat(start[ELEMENTS], averaged * start[Y.CLOCK], 0, psi)
+    smoothing, floor = ca.exp(z[Var.LOG_SMOOTHING]), ca.exp(z[Var.LOG_FLOOR])
+    parameters = ca.vertcat(ca.exp(z[Var.LOG_THRUST]), z[Var.FLOW], smoothing, floor, 1, 0, 2 * ca.pi)
+    span = ca.if_else(averaged, ca.vertcat(0, duration), ca.vertcat(start[Y.CLOCK], target[Y.CLOCK]))
+    yield Kernel("launch", settings, _NOTHING, z, _with_jacobian(ca.vertcat(first, parameters, span), z))
+
+    weights = settings[Setting.NORM_WEIGHTS : Setting.NORM_WEIGHTS + 6]
+    miss = y[ELEMENTS] - target[ELEMENTS]
+    miss[Y.P] = ca.log(y[Y.P] / target[Y.P])
+    angular_range = target[Y.CLOCK] - start[Y.CLOCK]
+    late = ca.if_else(averaged, (y[Y.CLOCK] - target[Y.CLOCK]) / angular_range, y[Y.CLOCK] / duration - 1)
+    rows = ca.vertcat(
+        *(miss, late, ca.log(ca.sumsqr(weights * psi[:6]) + 1e-300) / 2 - z[Var.LOG_NORM]),
+        *(y[Y.PSI_SPENT], y[Y.SPENT], ca.log(y[Y.SPENT] + 1e-300), z[Var.LOG_DURATION], z[Var.LOG_THRUST]),
+        *(start[Y.CLOCK], target[Y.CLOCK]),
+        ca.gradient(ca.dot(y[COSTATES][:6], target) - ca.dot(psi[:6], start), z[GEOMETRY]),
+    )
+    yield Kernel("arrive", settings, y, z, _with_jacobian(rows, ca.vertcat(z, y)))
+
+
+def turning_kernel() -> Kernel:
+    """Six elements and their six costates in other axes. Costates are a covector, and turn by the inverse map."""
+    axes, x, psi, new = ca.SX.sym("axes", 9), ca.SX.sym("x", 6), ca.SX.sym("psi", 6), ca.SX.sym("new", 6)
+    rotation = ca.reshape(axes, 3, 3).T
+    new_psi = ca.gradient(ca.dot(psi, turned(new, rotation.T)), new)
+    return Kernel("turn", axes, x, psi, ca.substitute(ca.vertcat(new, new_psi), new, turned(x, rotation)))
+
+
+def _ends(settings: ca.SX, z: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """p, ex, ey, ix, iy and L of the start and of the target."""
+    axes = ca.reshape(settings[Setting.AXES : Setting.AXES + 9], 3, 3).T
+    ends, shifts = [], []
+    for given, form_at, longitude, kick in zip(
+        (Var.START, Var.TARGET),
+        (Setting.START_FORM, Setting.TARGET_FORM),
+        (z[Var.START_LONGITUDE], z[Var.END_LONGITUDE]),
+        ca.vertsplit(z[KICKS], 2),
+        strict=True,
+    ):
+        form = settings[form_at : form_at + len(Form)]
+        elements, point = end_elements(z[given : given + len(Element)], form, axes)
+        cos, sin = ca.cos(longitude), ca.sin(longitude)
+        to_point = ca.atan2(point[1] * cos - point[0] * sin, point[0] * cos + point[1] * sin)
+        shifts.append(ca.if_else(form[Form.IS_POINT], to_point, 0))
+        ends.append(ca.vertcat(elements + ca.vertcat(0, kick, 0, 0), longitude))
+    for end, own, other in zip(ends, shifts, reversed(shifts), strict=True):
+        end[Y.CLOCK] += own + settings[Setting.RANGE_IS_FIXED] * other
+    return ends[0], ends[1]
+
+
+def _with_jacobian(values: ca.SX, variables: ca.SX) -> ca.SX:
+    return ca.vertcat(values, ca.vec(ca.jacobian(values, variables).T))

@@ -1,0 +1,72 @@
+"""Following a solution as its problem changes: predictor, corrector and step control, through folds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotraj.numerics.fields import Array
+from lotraj.numerics.newton import Equations, Point, Stalled, newton
+
+ON_THE_WAY = 2e-2
+"""Points on the way need only be near enough to predict the next one."""
+
+
+def follow(equations: Equations, z: Array, change: Array | None = None, enough: float = 1e-5, steps: int = 60) -> Point:
+    """Solve at the variables `z + change`, from a solution at `z` or from a mere guess there.
+
+    This follows f(z + s·change) = (1 − s)·f(z) from s = 0 to 1 by pseudo-arclength, in one step if it can.
+    """
+    change = np.zeros_like(z) if change is None else change
+    path = _Homotopy(equations)
+    extended = replace(equations, evaluate=path.evaluate, basis=np.pad(equations.basis, ((0, 1), (0, 0))))
+    along = np.append(change, 1.0)[:, None]
+    directions = np.hstack([extended.basis, along])
+
+    point = path.evaluate(np.append(z, 0.0), directions)
+    heading, length = None, 1.5
+    for _ in range(steps):
+        tangent = np.append(extended.tangents(point), 1.0)
+        tangent /= np.linalg.norm(tangent)
+        if heading is not None and tangent @ heading < 0:
+            tangent = -tangent
+        to_end = (1 - point.z[-1]) / tangent[-1]
+        last = abs(to_end) <= 1.2 * length and (to_end > 0 or point.z[-1] > 1)
+        stride = to_end if last else length
+        guess, before = point.z + directions @ tangent * stride, path.evaluations
+        try:
+            if last:
+                end = newton(extended, guess, enough=enough, evaluations=12, radius=max(0.5 * abs(stride), 0.05))
+                return end._replace(z=end.z[:-1])
+            point = newton(extended, guess, along, 1.0, ON_THE_WAY * min(1.0, stride), 5, 0.5 * stride)
+        except ArithmeticError:
+            length = 0.35 * min(abs(stride), length)
+        else:
+            heading, length = tangent, stride * (2.0, 2.0, 1.5, 1.0, 0.7)[path.evaluations - before - 1]
+        if length < 1e-4 or point.z[-1] < -0.5:
+            break
+    raise Stalled(f"the continuation stalled at {100 * np.clip(point.z[-1], 0, 1):.0f} % of its way")
+
+
+def converge(equations: Equations, z: Array, enough: float = 1e-5, steps: int = 30) -> Point:
+    """Newton's method from a guess, and the homotopy from that guess if it stalls."""
+    try:
+        return newton(equations, z, enough=enough, evaluations=15)
+    except Stalled:
+        return follow(equations, z, enough=enough, steps=steps)
+
+
+class _Homotopy:
+    """The function with s as one more variable. Its first evaluation fixes the residual that fades."""
+
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
+        self.fading: Array | None = None
+        self.evaluations = 0
+
+    def evaluate(self, z: Array, directions: Array) -> Point:
+        self.evaluations += 1
+        _, values, jacobian = self.equations.evaluate(z[:-1], directions[:-1])
+        if self.fading is None:
+            self.fading = np.zeros_like(values)
+            self.fading[self.equations.rows] = values[self.equations.rows]
+        return Point(z, values - (1 - z[-1]) * self.fading, jacobian + np.outer(self.fading, directions[-1]))

@@ -1,0 +1,114 @@
+"""Minimising a cost over a few bounded choices, while the unknowns keep their equations solved.
+
+Plain Newton on the optimality conditions lands on maxima and saddles as readily as on minima. This never goes uphill.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotraj.numerics.fields import Array
+from lotraj.numerics.newton import Equations, Point, newton
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The directions in which the variables are free, scaled so that a step of 1 is a long one."""
+
+    directions: Array
+    give: Array
+    """How readily each one yields where the equations are nearly singular with it fixed."""
+    lower: Array
+    upper: Array
+    """Bounds on the variables. A bounded variable has a direction to itself, and no give."""
+    cost: int
+    """The row of the function that is minimised."""
+    slopes: Array
+    """The matrix that takes the function's values to a positive multiple of the cost's gradient."""
+    multiple: Callable[[Array], float]
+    """An estimate of that multiple, from the values."""
+
+
+def descend(
+    equations: Equations, choices: Choices, z: Array, precision: float, to_beat: float = np.inf, steps: int = 25
+) -> Point:
+    """The local minimum near `z`, to `precision` in the cost. It gives up early on one that is far above `to_beat`."""
+    enough = float(np.clip(0.3 * np.sqrt(precision), 1e-7, 1e-4))
+    count = equations.basis.shape[1]
+    point = newton(equations, z, choices.directions, choices.give, enough)
+    radius = 0.6
+    for _ in range(steps if choices.give.size else 0):
+        tangents = equations.tangents(point)
+        slopes = choices.slopes / choices.multiple(point.values)
+        gradient = slopes @ point.values
+        hessian = slopes @ (point.jacobian[:, count:] + point.jacobian[:, :count] @ tangents)
+        room = _room(choices, point.z)
+        step, is_newton = _step(gradient, (hessian + hessian.T) / 2, tangents, room, radius)
+        saving = -gradient @ step - step @ hessian @ step / 2
+        if saving < precision or (is_newton and point.values[choices.cost] - 3 * saving > to_beat):
+            break
+
+        length = _length(step, tangents)
+        guess = point.z + (choices.directions + equations.basis @ tangents) @ step
+        try:
+            trial = newton(
+                equations,
+                np.clip(guess, choices.lower, choices.upper),
+                choices.directions,
+                choices.give,
+                enough,
+                10,
+                0.5,
+            )
+        except ArithmeticError:
+            radius = 0.25 * length
+            continue
+        saved = point.values[choices.cost] - trial.values[choices.cost]
+        # Near the minimum the cost drowns in noise long before its slope does.
+        flatter = is_newton and abs(step @ slopes @ trial.values) < 0.5 * abs(step @ gradient)
+        if saved > 0 or (flatter and saved > -1e-8):
+            point, radius = trial, min(max(radius, 2 * length), 1.0) if saved > 0.5 * saving else radius
+        else:
+            radius = 0.3 * length
+    return point
+
+
+def _room(choices: Choices, z: Array) -> tuple[Array, Array]:
+    """How far each choice may go down and up."""
+    variables = np.argmax(np.abs(choices.directions), axis=0)
+    scale = choices.directions[variables, np.arange(len(variables))]
+    down, up = (choices.lower - z)[variables] / scale, (choices.upper - z)[variables] / scale
+    return np.minimum(down, up), np.maximum(down, up)
+
+
+def _length(step: Array, tangents: Array) -> float:
+    return float(max(np.linalg.norm(step), 2 * np.linalg.norm(tangents @ step)))
+
+
+def _step(
+    gradient: Array, hessian: Array, tangents: Array, room: tuple[Array, Array], radius: float
+) -> tuple[Array, bool]:
+    """A step downhill within the radius and the bounds, and whether it is the whole of Newton's."""
+    down, up = room
+    blocked = ((down > -1e-12) & (gradient >= 0)) | ((up < 1e-12) & (gradient <= 0))
+    step, is_newton = np.zeros_like(gradient), True
+    while not blocked.all():
+        curvatures, axes = np.linalg.eigh(hessian[np.ix_(~blocked, ~blocked)])
+        step[:], is_newton = 0.0, True
+        flat = 1e-7 * np.max(np.abs(curvatures))  # Flat directions are symmetries.
+        for curvature, axis in zip(curvatures, axes.T, strict=True):
+            direction = np.zeros_like(step)
+            direction[~blocked] = axis
+            slope, longest = gradient @ direction, radius / _length(direction, tangents)
+            if abs(slope) < (curvature + flat) * longest:
+                step -= direction * slope / (curvature + flat)
+            elif curvature < -flat or abs(slope) > flat:
+                step, is_newton = step - direction * np.copysign(longest, slope), False
+        outward = ((down > -1e-12) & (step < 0)) | ((up < 1e-12) & (step > 0))
+        if not outward.any():
+            break
+        blocked, step = blocked | outward, np.zeros_like(step)
+    moving = step != 0
+    reach = float(np.min(np.where(step > 0, up, down)[moving] / step[moving], initial=1.0))
+    return step * reach, is_newton and reach == 1.0

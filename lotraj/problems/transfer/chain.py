@@ -1,0 +1,180 @@
+"""The routes from a mission to its best extremal, and the order in which they are tried."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lotraj.control.layout import Law, Var
+from lotraj.errors import InputError, NoSolutionError
+from lotraj.mission.limits import MAX_REVOLUTIONS
+from lotraj.problems.transfer import direct
+from lotraj.problems.transfer.attempts import cheapest, first_success, successes
+from lotraj.problems.transfer.averaged import AveragedChain, holding_range, with_exact_switches
+from lotraj.problems.transfer.engine_stages import without_floor
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.search import best_free_angles, best_range
+from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.stages import staged
+from lotraj.problems.transfer.unaverage import unaveraged
+
+AVERAGING_HELPS = 2.0
+"""Revolutions from which the averaged extremal is tried as a guess."""
+AVERAGING_SUFFICES = 8.0
+"""Revolutions from which no other route is tried unless that one stalls."""
+
+Route = Callable[[], list[Extremal]]
+
+
+class Chain:
+    def __init__(self, transfer: Transfer) -> None:
+        self.transfer, self.monitor = transfer, transfer.monitor
+        with self.monitor.allowance(2e6):
+            self.averaged = AveragedChain(transfer)
+
+    def best(self) -> Extremal:
+        """Raises ArithmeticError if every route stalls."""
+        transfer = self.transfer
+        if transfer.mission.solver.model == "averaged":
+            return cheapest(self._averaged_families())
+        if transfer.mission.functional == "time":
+            return self._least_time()
+        if transfer.power:
+            return self._best_of(self.averaged.families, self._power_limited_optima)
+        if transfer.mission.functional == "thrust":
+            return self._best_of(self.averaged.families, lambda: successes(without_floor, self._always_on_optima()))
+        return self._least_fuel()
+
+    def _averaged_families(self) -> list[Extremal]:
+        if self.transfer.mission.functional == "time":
+            return self.averaged.least_time()
+        if self.transfer.power or self.transfer.mission.functional == "thrust":
+            return self.averaged.families
+        if self.averaged.families and self.averaged.least_duration() >= self.transfer.duration:
+            raise self._too_short(cheapest(self.averaged.least_time()))
+        return self._averaged_least_fuel()
+
+    def _averaged_least_fuel(self) -> list[Extremal]:
+        """Each family with exact switches where they can be had, and behind them the smoothed ones."""
+        with self.monitor.allowance(2e6):
+            smoothed = self.averaged.least_fuel()
+            return successes(staged("averaged exact switches", with_exact_switches), smoothed[:3]) + smoothed
+
+    def _least_time(self) -> Extremal:
+        def without_averaging() -> list[Extremal]:
+            delta_v = max(self.transfer.rough_delta_v(), 1e-6)
+            duration = self.averaged.least_duration() if self.averaged.families else delta_v / self.transfer.thrust
+            # A strong engine is held back by the distance to cover rather than by the Δv.
+            duration = max(duration, 2 * np.sqrt(duration))
+            optima = direct.power_limited_optima(self.transfer, duration, self._likely_range(duration), free_time=True)
+            return successes(staged("full least time", direct.at_true_thrust), successes(direct.always_on, optima))
+
+        return self._best_of(self.averaged.least_time(), without_averaging)
+
+    def _least_fuel(self) -> Extremal:
+        transfer, fastest = self.transfer, None
+        averaged_least = self.averaged.least_duration() if self.averaged.families else 0.0
+        if averaged_least > transfer.duration and self._likely_range(averaged_least) > TURN * AVERAGING_SUFFICES:
+            fastest = self._fastest_in_time()
+
+        def from_least_thrust() -> list[Extremal]:
+            families = self.averaged.families
+            return successes(direct.with_switches, self._searched(self._from_averaged(families), families))
+
+        def without_averaging() -> list[Extremal]:
+            return successes(direct.with_switches, self._always_on_optima())
+
+        try:
+            return self._best_of(self._averaged_least_fuel(), without_averaging, from_least_thrust)
+        except ArithmeticError:
+            fastest = fastest or self._fastest_in_time()
+        slower = fastest.but(minimised=Var.LOG_THRUST)
+        with self.monitor.allowance(_allowance(fastest.revolutions)):
+            for duration in np.geomspace(fastest.duration, transfer.duration, 6)[1:]:
+                slower = staged("full least thrust", lambda e, d=duration: direct.stretched(e, d))(slower)
+            return cheapest(self._searched([direct.with_switches(slower)], []))
+
+    def _fastest_in_time(self) -> Extremal:
+        fastest = self._least_time()
+        if fastest.duration > self.transfer.duration:
+            raise self._too_short(fastest)
+        return fastest
+
+    def _best_of(self, families: list[Extremal], without_averaging: Route, *fallbacks: Route) -> Extremal:
+        duration = families[0].duration if families else self.transfer.duration or 1.0
+        revolutions = (self.transfer.fixed_range or self._likely_range(duration)) / TURN
+        if revolutions > MAX_REVOLUTIONS:
+            raise InputError(
+                f"this transfer takes about {revolutions:.3g} revolutions, and the limit is {MAX_REVOLUTIONS}. "
+                "Check the thrust and the duration, or set solver.model to averaged."
+            )
+        found: list[Extremal] = []
+        if revolutions > AVERAGING_HELPS:
+            with self.monitor.allowance(_allowance(revolutions)):
+                found += self._from_averaged(families)
+        routes = (
+            [*fallbacks, without_averaging] if revolutions > AVERAGING_SUFFICES else [without_averaging, *fallbacks]
+        )
+        for route in routes:
+            if not found or (route is without_averaging and revolutions < AVERAGING_SUFFICES):
+                with self.monitor.allowance(_allowance(revolutions)):
+                    found += route()
+        with self.monitor.allowance(_allowance(revolutions)):
+            return cheapest(self._searched(found, families))
+
+    def _from_averaged(self, families: list[Extremal]) -> list[Extremal]:
+        """The full extremals of the best family that converges, and of those that are nearly as cheap."""
+        found: list[Extremal] = []
+        leader = None
+        for family in families:
+            if leader and (
+                family.model.law is not leader.model.law or family.cost > leader.cost + 0.5 / leader.revolutions
+            ):
+                break
+            guesses = [family]
+            if (fixed := self.transfer.fixed_range) and abs(fixed - family.angular_range) > TURN:
+                guesses = (
+                    successes(staged("averaged fixed range", lambda f: holding_range(f, fixed)), guesses) or guesses
+                )
+            if full := successes(staged("full model", unaveraged), guesses):
+                found, leader = found + full, leader or family
+        return found
+
+    def _searched(self, found: list[Extremal], families: list[Extremal]) -> list[Extremal]:
+        """Search around the cheapest extremals. One that cannot be improved still counts."""
+        local = successes(staged("range search", lambda e: e.improved(1e-7)), found) or found
+        rivals = [
+            e for k, e in enumerate(local[:3]) if k == 0 or 1e-6 < e.cost - local[0].cost < 0.3 / e.revolutions**2
+        ]
+        searched = successes(staged("range search", _search), rivals)
+        return searched or local
+
+    def _power_limited_optima(self) -> list[Extremal]:
+        duration = self.transfer.duration
+        return direct.power_limited_optima(self.transfer, duration, self._likely_range(duration), free_time=False)
+
+    def _always_on_optima(self) -> list[Extremal]:
+        return successes(direct.always_on, self._power_limited_optima())
+
+    def _likely_range(self, duration: float) -> float:
+        """The solver's unit of time is about a radian of motion between the two orbits."""
+        families = self.averaged.families
+        return duration * (families[0].angular_range / families[0].duration if families else 1.0)
+
+    def _too_short(self, fastest: Extremal) -> NoSolutionError:
+        mission, least_days = self.transfer.mission, fastest.duration * self.transfer.units.time_days
+        return NoSolutionError(
+            f"infeasible: a duration of {mission.duration_days:g} days is too short for this engine. The fastest "
+            f"transfer takes {least_days:.7g} days. Allow more time than that, or raise the thrust.",
+            "infeasible",
+            {"least_duration_days": least_days},
+        )
+
+
+def _search(extremal: Extremal) -> Extremal:
+    best = best_range(extremal)
+    return best_free_angles(best) if best.revolutions < AVERAGING_SUFFICES else best
+
+
+def _allowance(revolutions: float) -> float:
+    """Integration steps for one route: some hundreds of shots of a long transfer, or thousands of a short one."""
+    return 3e6 + 6000 * revolutions

@@ -1,0 +1,111 @@
+"""The route without averaging, for few revolutions: the full model from zero costates, over several ranges."""
+
+import numpy as np
+
+from lotraj.control.layout import Law, Row, Var
+from lotraj.control.models import Model
+from lotraj.numerics.newton import Stalled
+from lotraj.problems.transfer.attempts import successes
+from lotraj.problems.transfer.engine_stages import (
+    least_thrust,
+    power_limited,
+    sharpened,
+    smoothing_for,
+    switched,
+    throttled,
+    with_unit_primer,
+    without_floor,
+)
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.search import best_free_angles, best_range
+from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.stages import staged
+
+KEPT = 3
+"""Power-limited optima that go on to the true engine, which may rank them differently."""
+
+
+def power_limited_optima(transfer: Transfer, duration: float, angular_range: float, free_time: bool) -> list[Extremal]:
+    """Local optima near a likely range, cheapest first. With `free_time`, each range takes a duration to suit it."""
+    if transfer.fixed_range is not None:
+        ranges = [transfer.fixed_range]
+    elif transfer.between_points:
+        ranges = [angular_range + TURN * turns for turns in ((0, 1, -1, 2) if free_time else (0, 1, -1))]
+    else:
+        step = min(TURN / 3, angular_range / 3)
+        ranges = [angular_range, angular_range + step, angular_range - step]
+    starts = [transfer.start_longitude + TURN * k / 4 for k in range(1 if transfer.is_axisymmetric else 4)]
+    spans = dict.fromkeys(transfer.span_near(start, r) for r in ranges for start in starts)
+
+    def from_zero(span: tuple[float, float]) -> Extremal:
+        suited = free_time and (transfer.between_points or transfer.fixed_range is not None)
+        own = duration * (span[1] - span[0]) / angular_range if suited else duration
+        guess = {
+            Var.START_LONGITUDE: span[0],
+            Var.END_LONGITUDE: span[1],
+            Var.LOG_DURATION: np.log(own),
+            Var.LOG_THRUST: np.log(max(transfer.rough_delta_v(), 1e-3) / own),
+        }
+        coast = Extremal(transfer, Model(Law.POWER_LIMITED), transfer.variables()).but(guess)
+        return staged("full power-limited", lambda c: with_unit_primer(power_limited(c).improved(1e-6)))(coast)
+
+    found = _different(successes(from_zero, spans))
+    if found and not free_time:
+        wider = staged("full power-limited", lambda e: with_unit_primer(best_free_angles(best_range(e))))
+        found = _different(successes(wider, found[:1]) + found)
+    return found[: KEPT + free_time * transfer.between_points]
+
+
+def always_on(power: Extremal) -> Extremal:
+    """The least thrust for the duration of a power-limited optimum, still with a soft floor."""
+    return staged("full least thrust", lambda extremal: least_thrust(extremal).improved(1e-6))(power)
+
+
+def at_true_thrust(extremal: Extremal) -> Extremal:
+    """The least time, by changing the duration of a least-thrust extremal until its thrust is the engine's.
+
+    Over a fixed range the thrust has a minimum in the duration. The least time lies on its falling side.
+    """
+    goal, reach = np.log(extremal.transfer.thrust), 0.4
+    for _ in range(40):
+        excess = extremal.z[Var.LOG_THRUST] - goal
+        slope = extremal.sensitivity(Var.LOG_DURATION)[1][Row.LOG_THRUST]
+        if slope < 0 and abs(excess) < 0.02 * min(1.0, slope**2):
+            return without_floor(extremal.but(minimised=Var.LOG_DURATION).moved({Var.LOG_THRUST: goal}))
+        step = float(np.clip(-excess / slope, -reach, reach)) if slope < 0 else -reach
+        try:
+            trial = stretched(extremal, extremal.duration * np.exp(step))
+        except Stalled:
+            trial = None
+        if trial and (excess < 0 or trial.z[Var.LOG_THRUST] < extremal.z[Var.LOG_THRUST]):
+            extremal = trial
+        elif (reach := abs(step) / 3) < 1e-3 / (1 + extremal.angular_range):
+            break
+    raise Stalled("the thrust does not suffice over this angular range")
+
+
+def stretched(extremal: Extremal, duration: float) -> Extremal:
+    """A least-thrust extremal at a nearby duration, with a free range stretched alike."""
+    goal = {Var.LOG_DURATION: np.log(duration)}
+    if extremal.transfer.fixed_range is None and not extremal.transfer.between_points:
+        more = extremal.angular_range * (duration / extremal.duration - 1)
+        variable, sign = (Var.START_LONGITUDE, -1) if extremal.transfer.target.is_point else (Var.END_LONGITUDE, 1)
+        goal[variable] = extremal.z[variable] + sign * more
+    return extremal.moved(goal, steps=20).improved(1e-6)
+
+
+def with_switches(always_on: Extremal) -> Extremal:
+    """The least fuel, from the least thrust for the same duration."""
+
+    def smooth(extremal: Extremal) -> Extremal:
+        even = throttled(extremal, extremal.transfer.thrust)
+        return sharpened(even, 0.4 * smoothing_for(even))
+
+    return staged("full exact switches", lambda e: switched(e, attempts=5))(
+        staged("full smoothed switches", smooth)(always_on)
+    )
+
+
+def _different(extremals: list[Extremal]) -> list[Extremal]:
+    ranked = sorted(extremals, key=lambda extremal: extremal.cost)
+    return [e for k, e in enumerate(ranked) if k == 0 or e.cost > ranked[k - 1].cost + 1e-4]

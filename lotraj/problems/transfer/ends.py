@@ -1,0 +1,147 @@
+"""An end of a transfer as the shooting core takes it: six elements, which of them are free, and their bounds."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotraj.astro.elements import Classical, classical_to_cartesian, p_and_e, true_anomaly
+from lotraj.control.layout import Element, Form
+from lotraj.mission import Orbit
+from lotraj.numerics.fields import Array
+
+HIGHEST_FREE_E = 0.99
+_SHAPE_FORMS = {"p": (0, 0), "a": (1, 1), "periapsis_radius": (1, 0), "apoapsis_radius": (0, 1)}
+
+
+@dataclass(frozen=True)
+class End:
+    """Free elements hold a first guess. `size_km` is the length that `size_name` names."""
+
+    size_name: str
+    size_km: float
+    e: float
+    i: float
+    raan: float
+    argp: float
+    anomaly_name: str
+    anomaly: float | None
+    free: frozenset[Element]
+
+    @property
+    def is_point(self) -> bool:
+        return self.anomaly is not None
+
+    @property
+    def e_is_vector(self) -> bool:
+        return {Element.E, Element.ARGP} <= self.free and self.size_name in ("a", "p") and not self.is_point
+
+    @property
+    def classical(self) -> Classical:
+        """In km. An orbit's place is its periapsis."""
+        p, e = p_and_e(self.size_name, self.size_km, "e", self.e)
+        anomaly = float(true_anomaly(self.anomaly_name, self.anomaly or 0.0, e))
+        return Classical(p, e, self.i, self.raan, self.argp, anomaly)
+
+    @property
+    def a_km(self) -> float:
+        return float(self.classical.p / (1 - self.e**2))
+
+    @property
+    def pole(self) -> Array:
+        return np.array([np.sin(self.i) * np.sin(self.raan), -np.sin(self.i) * np.cos(self.raan), np.cos(self.i)])
+
+    def direction(self, anomaly: float | None = None) -> Array:
+        """The unit vector to a true anomaly; by default, to the end's own place."""
+        elements = self.classical
+        position = classical_to_cartesian(elements if anomaly is None else elements._replace(true_anomaly=anomaly), 1)[
+            0
+        ]
+        return position / np.linalg.norm(position)
+
+    def variables(self, length_km: float) -> Array:
+        """In the order of `Element`."""
+        e, argp = (self.e * np.cos(self.argp), self.e * np.sin(self.argp)) if self.e_is_vector else (self.e, self.argp)
+        return np.array([np.log(self.size_km / length_km), e, self.i, self.raan, argp, self.anomaly or 0.0])
+
+    def form(self) -> Array:
+        form = np.zeros(len(Form))
+        form[[Form.PLUS, Form.MINUS]] = _SHAPE_FORMS[self.size_name]
+        form[Form.E_IS_VECTOR] = self.e_is_vector
+        # A point that cannot move is just a longitude, which the search may slide from one turn to the next.
+        form[Form.IS_POINT] = self.is_point and bool(self.free)
+        form[Form.ANOMALY_IS_ECCENTRIC] = self.anomaly_name == "eccentric_anomaly"
+        form[Form.ANOMALY_IS_MEAN] = self.anomaly_name == "mean_anomaly"
+        return form
+
+    def bounds(self) -> tuple[Array, Array]:
+        lower, upper = np.full(len(Element), -np.inf), np.full(len(Element), np.inf)
+        if Element.E in self.free and not self.e_is_vector:
+            lower[Element.E], upper[Element.E] = 0.0, HIGHEST_FREE_E
+        if Element.INCLINATION in self.free and Element.RAAN not in self.free:
+            lower[Element.INCLINATION], upper[Element.INCLINATION] = 0.0, np.pi
+        return lower, upper
+
+    def free_angles(self) -> list[Element]:
+        """Those in which the cost may have several optima."""
+        return [
+            k for k in (Element.RAAN, Element.ARGP) if k in self.free and not (k is Element.ARGP and self.e_is_vector)
+        ]
+
+
+def pair_of_ends(start: Orbit, target: Orbit, ignore_anomalies: bool, fallback_km: float) -> tuple[End, End]:
+    """Both ends, with each free element guessed as near to the other end as it can be."""
+    first, second = (_read(orbit, ignore_anomalies, fallback_km) for orbit in (start, target))
+    second = _nearest(second, first)
+    first = _nearest(first, second)
+    return first, _nearest(second, first)
+
+
+def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
+    """Any two measures of shape become one length and e, and angles that mean nothing are no longer free."""
+    given = {name: value for name, value in orbit.shape if value is not None}
+    free = set()
+    if len(given) == 2:
+        (first, a), (second, b) = given.items()
+        given = dict(zip(("p", "e"), p_and_e(first, a, second, b), strict=True))
+    size_name = next((name for name in given if name != "e"), "p")
+    free |= {element for element, name in ((Element.LOG_SIZE, size_name), (Element.E, "e")) if name not in given}
+
+    angles = {Element.INCLINATION: orbit.i_deg, Element.RAAN: orbit.raan_deg, Element.ARGP: orbit.argp_deg}
+    free |= {element for element, angle in angles.items() if angle is None}
+    anomaly = None if ignore_anomaly or orbit.anomaly_deg is None else float(np.radians(orbit.anomaly_deg))
+    if orbit.i_deg in (0, 180) and Element.RAAN in free:
+        free = free - {Element.RAAN} | {Element.ARGP}
+    if given.get("e") == 0 and Element.ARGP in free:
+        free, anomaly = free - {Element.ARGP}, None
+    i, raan, argp = (float(np.radians(angle or 0.0)) for angle in angles.values())
+    size_km, e = given.get(size_name, fallback_km), given.get("e", 0.0)
+    return End(size_name, size_km, e, i, raan, argp, orbit.anomaly_name, anomaly, frozenset(free))
+
+
+def _nearest(end: End, other: End) -> End:
+    pole = other.pole
+    if Element.RAAN in end.free and np.hypot(pole[0], pole[1]) > 1e-12:
+        end = replace(end, raan=other.raan)
+    if Element.INCLINATION in end.free:
+        tilt = np.arctan2(pole[0] * np.sin(end.raan) - pole[1] * np.cos(end.raan), pole[2])
+        end = replace(end, i=float(tilt if tilt >= 0 else 0.0 if tilt > -np.pi / 2 else np.pi))
+    if Element.ARGP in end.free:
+        node, towards = replace(end, argp=0.0).direction(0.0), other.direction(0.0)
+        end = replace(end, argp=float(np.arctan2(towards @ np.cross(end.pole, node), towards @ node)))
+    if Element.E in end.free:
+        end = replace(end, e=_nearest_e(end, other))
+    if Element.LOG_SIZE in end.free:
+        end = replace(end, size_km=other.a_km * (1 - end.e**2))
+    return end
+
+
+def _nearest_e(end: End, other: End) -> float:
+    """Where the apsis that is free is nearest to that of the other end; else the other end's own e."""
+    periapsis, apoapsis = other.a_km * (1 - other.e), other.a_km * (1 + other.e)
+    if end.size_name == "periapsis_radius":
+        e = (apoapsis - end.size_km) / (apoapsis + end.size_km)
+    elif end.size_name == "apoapsis_radius":
+        e = (end.size_km - periapsis) / (end.size_km + periapsis)
+    else:
+        e = other.e * (1.0 if Element.ARGP in end.free else end.direction(0.0) @ other.direction(0.0))
+    return float(np.clip(e, 0.0, max(0.8, other.e)))

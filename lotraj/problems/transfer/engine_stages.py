@@ -1,0 +1,95 @@
+"""The links from one engine to the next, for the averaged and the full model alike.
+
+Zero costates start the power-limited engine. That one turns into an engine that is always on, whose least thrust
+says whether a duration suffices. The true thrust, throttled evenly, then sharpens into switches.
+"""
+
+import numpy as np
+
+from lotraj.control.layout import Law, Row, Var
+from lotraj.numerics.newton import Stalled
+from lotraj.problems.transfer.extremal import Extremal
+
+LIKE_POWER_LIMITED = 3.0
+"""A floor under |A| that is so far above |A| ≈ 1 that the thrust is nearly proportional to A."""
+SOFT_FLOOR = 0.03
+"""The floor that a quadrature of a few dozen nodes needs where A passes through zero."""
+NO_FLOOR = 1e-8
+
+
+def power_limited(coast: Extremal) -> Extremal:
+    """Solve from zero costates. The result has a primer vector whose root mean square is 1."""
+    guess = coast.under(Law.POWER_LIMITED).scaled(0.0).but({Var.PSI_SPENT: -1.0, Var.LOG_NORM: 0.0})
+    # The linear problem tells the size of the costates, and the engine's gain is chosen to make that 1.
+    equations = guess.equations()
+    point = guess.shooting(guess.z, equations.basis)
+    linear = np.linalg.lstsq(point.jacobian[equations.rows], point.values[equations.rows], rcond=1e-11)[0]
+    guess = guess.but({Var.LOG_THRUST: guess.z[Var.LOG_THRUST] + np.log(np.linalg.norm(linear) + 1e-12)})
+    return with_unit_primer(guess.moved({}))
+
+
+def with_unit_primer(extremal: Extremal) -> Extremal:
+    """The same power-limited path, with gain and costates traded so that the root mean square of A is 1."""
+    rms = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration))
+    if not 0 < rms < np.inf:
+        raise Stalled("the engine has nothing to do")
+    return (
+        extremal.scaled(1 / rms).but({Var.PSI_SPENT: -1.0, Var.LOG_THRUST: np.log(extremal.thrust * rms)}).corrected()
+    )
+
+
+def least_thrust(power: Extremal) -> Extremal:
+    """The engine that is always on, over the duration of a power-limited extremal."""
+    start = {
+        Var.LOG_THRUST: np.log(power.thrust * np.hypot(1, LIKE_POWER_LIMITED)),
+        Var.LOG_FLOOR: np.log(LIKE_POWER_LIMITED),
+        Var.FLOW: 0.0,
+        Var.PSI_SPENT: 0.0,
+    }
+    guess = power.under(Law.ALWAYS_ON).but(start, minimised=Var.LOG_THRUST).scaled(1.0)
+    return guess.moved({Var.LOG_FLOOR: np.log(SOFT_FLOOR), Var.FLOW: power.transfer.flow})
+
+
+def without_floor(extremal: Extremal) -> Extremal:
+    goal = {Var.LOG_FLOOR: np.log(NO_FLOOR)}
+    try:
+        return extremal.but(goal).corrected()
+    except ArithmeticError:
+        return extremal.moved({Var.LOG_FLOOR: np.log(1e-4)}, steps=25).but(goal).corrected()
+
+
+def throttled(always_on: Extremal, thrust: float) -> Extremal:
+    """A stronger engine on nearly the same path, with a switch so smooth that its throttle is nearly even."""
+    duty = always_on.thrust / thrust
+    if not duty < 1:
+        raise Stalled("the thrust does not suffice")
+    switching = (2 * duty - 1) / (2 * np.sqrt(duty * (1 - duty)))
+    start = {Var.LOG_THRUST: np.log(thrust), Var.LOG_SMOOTHING: 0.0, Var.PSI_SPENT: switching - 1}
+    return always_on.under(Law.SMOOTHED).but(start).scaled(1.0).moved({})
+
+
+def smoothing_for(extremal: Extremal) -> float:
+    """A width that leaves the arcs distinct. Short arcs lie just under the peaks of |A|, and need a narrow one."""
+    duty = extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration)
+    return float(0.05 * min(1.0, 3 * duty) ** 2)
+
+
+def sharpened(smoothed: Extremal, width: float) -> Extremal:
+    return smoothed.moved({Var.LOG_SMOOTHING: np.log(width)})
+
+
+def switched(smoothed: Extremal, attempts: int = 4) -> Extremal:
+    """Exact switches. Where Newton's method cannot reach them, narrow the smoothing and try again."""
+    for attempt in range(1, attempts + 1):
+        try:
+            exact = smoothed.under(Law.SWITCHED, nodes=24).but({Var.LOG_FLOOR: np.log(NO_FLOOR)})
+            return exact.corrected(20)
+        except Stalled:
+            if attempt == attempts:
+                raise
+        except ArithmeticError:
+            pass
+        narrower = {Var.LOG_SMOOTHING: smoothed.z[Var.LOG_SMOOTHING] - np.log(4)}
+        narrower[Var.LOG_FLOOR] = min(smoothed.z[Var.LOG_FLOOR], narrower[Var.LOG_SMOOTHING])
+        smoothed = smoothed.under(Law.SMOOTHED, nodes=min(2 * smoothed.model.nodes, 512)).moved(narrower, steps=25)
+    raise Stalled("the switches could not be made exact")
