@@ -1,7 +1,7 @@
 """Mission files: from YAML to frozen, validated objects."""
 
 from lotraj.mission.document import to_document
-from lotraj.mission.model import Engine, Mission, Orbit, SolverOptions
+from lotraj.mission.model import Engine, Mission, Orbit, Perturbations, SolverOptions
 from lotraj.mission.names import folder_name
 from lotraj.mission.reader import from_document, load
 from lotraj.mission.schema import json_schema
@@ -10,6 +10,7 @@ __all__ = [
     "Engine",
     "Mission",
     "Orbit",
+    "Perturbations",
     "SolverOptions",
     "folder_name",
     "from_document",

@@ -1,9 +1,14 @@
-"""A resolved mission: frozen, validated, and with every quantity in the unit that its name gives."""
+"""A resolved mission: frozen, validated, and with every quantity in the unit that its name gives.
 
-from dataclasses import dataclass
+An epoch is an instant of `lotraj.astro.timescales`: TT seconds since J2000.0.
+"""
+
+from dataclasses import dataclass, field
 from typing import Literal
 
 from lotraj.astro.bodies import Body
+from lotraj.astro.catalog.records import MeanElements
+from lotraj.astro.frames import Frame
 
 ShapeName = Literal["a", "p", "e", "periapsis_radius", "apoapsis_radius"]
 AnomalyName = Literal["true_anomaly", "eccentric_anomaly", "mean_anomaly"]
@@ -11,7 +16,7 @@ AnomalyName = Literal["true_anomaly", "eccentric_anomaly", "mean_anomaly"]
 
 @dataclass(frozen=True)
 class Orbit:
-    """One end of a transfer. None marks an element that the solver chooses."""
+    """One end of a transfer, as osculating elements in the mission's frame. None marks one that the solver chooses."""
 
     shape: tuple[tuple[ShapeName, float | None], tuple[ShapeName, float | None]]
     """Two different measures of size and shape, in the order of `ShapeName`. Lengths are in km."""
@@ -20,6 +25,35 @@ class Orbit:
     argp_deg: float | None = 0.0
     anomaly_name: AnomalyName = "true_anomaly"
     anomaly_deg: float | None = None
+    epoch: float | None = None
+    """When the elements hold, if not at the mission's epoch."""
+    is_geo: bool = False
+    """Written as `geo`: with an epoch, the solver tilts it to the equator of the arrival date."""
+    body: str | None = None
+    """The planet to follow by its ephemeris. The elements are its own at the mission's epoch."""
+    label: str | None = None
+    """The object's name and number."""
+    source: MeanElements | str | None = None
+    """The catalogue record or the planet that the elements were worked out from, and that is written in their place."""
+
+    @property
+    def is_fixed_point(self) -> bool:
+        """Whether the elements give one position and velocity, with nothing left to the solver."""
+        shape = (value for _, value in self.shape)
+        return None not in (*shape, self.i_deg, self.raan_deg, self.argp_deg, self.anomaly_deg)
+
+
+@dataclass(frozen=True)
+class Perturbations:
+    """The forces beyond the central one. False if there are none. Degree 0 is no geopotential; J2 is 2 and 0."""
+
+    degree: int = 0
+    order: int = 0
+    sun: bool = False
+    moon: bool = False
+
+    def __bool__(self) -> bool:
+        return self.degree > 0 or self.sun or self.moon
 
 
 @dataclass(frozen=True)
@@ -57,4 +91,13 @@ class Mission:
     revolutions: int | None = None
     solver: SolverOptions = SolverOptions()
     samples_per_revolution: int | None = None
-    kind: Literal["transfer"] = "transfer"
+    kind: Literal["transfer", "rendezvous"] = "transfer"
+    epoch: float | None = None
+    """The departure, or the earliest one."""
+    frame: Frame = "gcrf"
+    perturbations: Perturbations = Perturbations()
+    departure_window_days: float | None = None
+    """None is one period of the initial orbit in a rendezvous without a delay, and otherwise 0."""
+    departure_delay_days: float | None = None
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What the user should know about input that was accepted, each with its place."""

@@ -1,0 +1,1 @@
+"""Catalogue files: two-line element sets, and CCSDS orbit messages."""
