@@ -13,9 +13,13 @@ from lotraj.cli.process import (
     Interruption,
     discard_output,
     exit_interrupted,
+    exit_now,
     tolerate_any_encoding,
 )
 from lotraj.cli.schema import schema
+from lotraj.cli.solve import solve
+from lotraj.cli.verify import verify
+from lotraj.cli.watchdog import abandoned
 from lotraj.errors import LotrajError
 from lotraj.version import VERSION
 
@@ -35,7 +39,11 @@ class _Commands(click.Group):
             ctx.exit(EXIT_CLOSED_PIPE)
 
 
-@click.group(cls=_Commands, commands=[check, example, schema], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[solve, verify, check, example, schema],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(VERSION, prog_name="lotraj", message="%(prog)s %(version)s")
 def cli() -> None:
     """Optimal low-thrust transfers from a YAML file, with no initial guess.
@@ -63,6 +71,8 @@ def main() -> None:
             raise
     if interruption.happened:
         exit_interrupted()
+    if abandoned.is_set():
+        exit_now(status)
     sys.exit(status)
 
 

@@ -41,10 +41,14 @@ class Interruption:
 
 
 def exit_interrupted() -> NoReturn:
-    """Exit without waiting for threads that are still inside compiled code."""
     with contextlib.suppress(OSError, ValueError, RuntimeError, AttributeError):
         print("Interrupted.", file=sys.stderr, flush=True)
-    os._exit(EXIT_INTERRUPTED)
+    exit_now(EXIT_INTERRUPTED)
+
+
+def exit_now(status: int) -> NoReturn:
+    """Exit without waiting for threads that are still inside compiled code. Click has flushed all that it printed."""
+    os._exit(status)
 
 
 def tolerate_any_encoding() -> None:

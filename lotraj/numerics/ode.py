@@ -46,6 +46,11 @@ class Path:
 
     steps: Array
 
+    @classmethod
+    def at_rest(cls, x: float, y: Array) -> "Path":
+        """A path of no length."""
+        return cls(np.concatenate([[x, x, 1.0, 0.0, 0.0], y, np.zeros((DENSE_TERMS - 1) * len(y))])[None])
+
     @property
     def breaks(self) -> Array:
         return np.append(self.steps[:, Step.START], self.steps[-1, Step.END])

@@ -1,0 +1,41 @@
+"""Transfers between two orbits or points, about one body."""
+
+import logging
+
+import numpy as np
+
+from lotraj.errors import NoSolutionError
+from lotraj.mission import Mission
+from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer.chain import best_extremal, check_size
+from lotraj.problems.transfer.coast import empty_transfer
+from lotraj.problems.transfer.finish import finished
+from lotraj.problems.transfer.report import FailedVerificationError, verified_result
+from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.stages import staged
+from lotraj.results.result import Result
+
+log = logging.getLogger("lotraj")
+
+TIGHTEST_TOLERANCE = 1e-13
+
+
+def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
+    # Trial shots overflow as a matter of course, and are rejected for it.
+    with np.errstate(all="ignore"):
+        transfer = Transfer(mission, monitor)
+        if coast := empty_transfer(transfer):
+            check_size(transfer, transfer.duration / TURN)
+            return verified_result(coast)
+        try:
+            best = best_extremal(transfer, guess)
+            try:
+                return verified_result(staged("final solution", lambda e: finished(e, mission.solver.tolerance))(best))
+            except FailedVerificationError as error:
+                log.debug("%s", error)
+                return verified_result(staged("final solution", lambda e: finished(e, TIGHTEST_TOLERANCE))(best))
+        except ArithmeticError as error:
+            raise NoSolutionError(
+                f"not converged: every route stalled, the last in the stage '{monitor.last_stage}' ({error}). "
+                "Solve a nearby, easier mission and pass its folder with --guess, or try solver.model: averaged."
+            ) from error

@@ -6,9 +6,10 @@ chain is also run between ends that are kicked to a marked eccentricity, and the
 
 import numpy as np
 
-from lotraj.control.layout import ELEMENTS, KICKS, Law, Row, Var
+from lotraj.control.layout import ELEMENTS, Law, Row, Var
 from lotraj.control.models import Model
 from lotraj.problems.transfer.attempts import successes
+from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.engine_stages import (
     least_thrust,
     power_limited,
@@ -33,8 +34,9 @@ class AveragedChain:
     def __init__(self, transfer: Transfer) -> None:
         self.transfer = transfer
         branch = transfer.mission.solver.branch
-        plain, *kicked = _coasts(transfer)
-        self.plain = successes(self._first_stages, [plain] if branch != "eccentric" or not kicked else [])
+        coasts = _coasts(transfer) if transfer.rough_delta_v() > SAME else []
+        plain, kicked = coasts[:1], coasts[1:]
+        self.plain = successes(self._first_stages, plain if branch != "eccentric" or not kicked else [])
         self.kicked = successes(self._first_stages, kicked if branch != "circular" else [])
         self.families = distinct(successes(self._chosen_ends, self.plain + successes(_walked_back, self.kicked)))
 
@@ -111,7 +113,7 @@ def _direction(family: Extremal) -> np.ndarray:
 
 def _coasts(transfer: Transfer) -> list[Extremal]:
     """Zero costates between the true ends, then between kicked ones with the apsides on the line of nodes."""
-    delta_v = max(transfer.rough_delta_v(), 1e-9)
+    delta_v = transfer.rough_delta_v()
     duration = transfer.duration or delta_v / transfer.thrust
     plain = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
     plain = plain.but({Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration)})

@@ -1,21 +1,26 @@
 """The routes from a mission to its best extremal, and the order in which they are tried."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
 
-from lotraj.control.layout import Law, Var
+from lotraj.control.layout import Var
 from lotraj.errors import InputError, NoSolutionError
-from lotraj.mission.limits import MAX_REVOLUTIONS
+from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
 from lotraj.problems.transfer import direct
-from lotraj.problems.transfer.attempts import cheapest, first_success, successes
+from lotraj.problems.transfer.attempts import cheapest, successes
 from lotraj.problems.transfer.averaged import AveragedChain, holding_range, with_exact_switches
 from lotraj.problems.transfer.engine_stages import without_floor
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.guess import from_result
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import staged
+from lotraj.problems.transfer.stages import reported_cost, staged
 from lotraj.problems.transfer.unaverage import unaveraged
+from lotraj.results.result import Result
+
+log = logging.getLogger("lotraj")
 
 AVERAGING_HELPS = 2.0
 """Revolutions from which the averaged extremal is tried as a guess."""
@@ -25,6 +30,46 @@ AVERAGING_SUFFICES = 8.0
 Route = Callable[[], list[Extremal]]
 
 
+def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
+    """Raises ArithmeticError if every route stalls."""
+    if guess is not None:
+        try:
+            return _from_guess(transfer, guess)
+        except ArithmeticError as error:
+            log.warning("The guess did not converge (%s), so the solve starts afresh.", error)
+    return Chain(transfer).best()
+
+
+def check_size(transfer: Transfer, revolutions: float) -> None:
+    mission = transfer.mission
+    if mission.solver.model == "averaged":
+        return
+    if revolutions > MAX_REVOLUTIONS:
+        raise InputError(
+            f"this transfer takes about {revolutions:.0f} revolutions, and the limit is {MAX_REVOLUTIONS}. "
+            "Check the thrust and the duration, or set solver.model to averaged."
+        )
+    if (rows := revolutions * (mission.samples_per_revolution or 0)) > MAX_ROWS:
+        raise InputError(
+            f"output.samples_per_revolution: about {revolutions:.0f} revolutions would fill {rows:.0f} rows, and the "
+            f"limit is {MAX_ROWS}. Ask for fewer samples."
+        )
+
+
+def _from_guess(transfer: Transfer, guess: Result) -> Extremal:
+    stretch = (transfer.mission.duration_days or 0.0) / (guess.summary["duration_days"] or 1.0)
+    check_size(transfer, guess.summary["revolutions"] * (stretch or 1.0))
+    with transfer.monitor.allowance(_allowance(guess.summary["revolutions"])):
+        with transfer.monitor.stage("guess") as stage:
+            extremal = from_result(transfer, guess)
+            stage.cost = reported_cost(extremal)
+        if transfer.mission.solver.model == "averaged":
+            return staged("averaged free elements", best_free_angles)(extremal)
+        if extremal.model.averaged:
+            extremal = staged("full model", unaveraged)(extremal)
+        return staged("range search", _search)(extremal)
+
+
 class Chain:
     def __init__(self, transfer: Transfer) -> None:
         self.transfer, self.monitor = transfer, transfer.monitor
@@ -32,7 +77,6 @@ class Chain:
             self.averaged = AveragedChain(transfer)
 
     def best(self) -> Extremal:
-        """Raises ArithmeticError if every route stalls."""
         transfer = self.transfer
         if transfer.mission.solver.model == "averaged":
             return cheapest(self._averaged_families())
@@ -102,11 +146,7 @@ class Chain:
     def _best_of(self, families: list[Extremal], without_averaging: Route, *fallbacks: Route) -> Extremal:
         duration = families[0].duration if families else self.transfer.duration or 1.0
         revolutions = (self.transfer.fixed_range or self._likely_range(duration)) / TURN
-        if revolutions > MAX_REVOLUTIONS:
-            raise InputError(
-                f"this transfer takes about {revolutions:.3g} revolutions, and the limit is {MAX_REVOLUTIONS}. "
-                "Check the thrust and the duration, or set solver.model to averaged."
-            )
+        check_size(self.transfer, revolutions)
         found: list[Extremal] = []
         if revolutions > AVERAGING_HELPS:
             with self.monitor.allowance(_allowance(revolutions)):

@@ -39,7 +39,7 @@ def power_limited_optima(transfer: Transfer, duration: float, angular_range: flo
 
     def from_zero(span: tuple[float, float]) -> Extremal:
         suited = free_time and (transfer.between_points or transfer.fixed_range is not None)
-        own = duration * (span[1] - span[0]) / angular_range if suited else duration
+        own = 0.95 * duration * (span[1] - span[0]) / angular_range if suited else duration
         guess = {
             Var.START_LONGITUDE: span[0],
             Var.END_LONGITUDE: span[1],

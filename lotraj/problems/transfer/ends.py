@@ -27,6 +27,11 @@ class End:
     anomaly: float | None
     free: frozenset[Element]
 
+    @classmethod
+    def fixed(cls, elements: Classical) -> "End":
+        p, e, i, raan, argp, anomaly = map(float, elements)
+        return cls("p", p, e, i, raan, argp, "true_anomaly", anomaly, frozenset())
+
     @property
     def is_point(self) -> bool:
         return self.anomaly is not None
@@ -77,7 +82,9 @@ class End:
         lower, upper = np.full(len(Element), -np.inf), np.full(len(Element), np.inf)
         if Element.E in self.free and not self.e_is_vector:
             lower[Element.E], upper[Element.E] = 0.0, HIGHEST_FREE_E
-        if Element.INCLINATION in self.free and Element.RAAN not in self.free:
+        # A negative inclination is a positive one with the node and the periapsis turned by half a turn.
+        has_no_origin = Element.ARGP in self.free or not (self.e or self.is_point or Element.E in self.free)
+        if Element.INCLINATION in self.free and not (Element.RAAN in self.free and has_no_origin):
             lower[Element.INCLINATION], upper[Element.INCLINATION] = 0.0, np.pi
         return lower, upper
 
@@ -91,9 +98,9 @@ class End:
 def pair_of_ends(start: Orbit, target: Orbit, ignore_anomalies: bool, fallback_km: float) -> tuple[End, End]:
     """Both ends, with each free element guessed as near to the other end as it can be."""
     first, second = (_read(orbit, ignore_anomalies, fallback_km) for orbit in (start, target))
-    second = _nearest(second, first)
-    first = _nearest(first, second)
-    return first, _nearest(second, first)
+    second = nearest(second, first)
+    first = nearest(first, second)
+    return first, nearest(second, first)
 
 
 def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
@@ -118,7 +125,8 @@ def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
     return End(size_name, size_km, e, i, raan, argp, orbit.anomaly_name, anomaly, frozenset(free))
 
 
-def _nearest(end: End, other: End) -> End:
+def nearest(end: End, other: End) -> End:
+    """`end` with its free elements as near to those of `other` as they can be."""
     pole = other.pole
     if Element.RAAN in end.free and np.hypot(pole[0], pole[1]) > 1e-12:
         end = replace(end, raan=other.raan)
@@ -145,3 +153,28 @@ def _nearest_e(end: End, other: End) -> float:
     else:
         e = other.e * (1.0 if Element.ARGP in end.free else end.direction(0.0) @ other.direction(0.0))
     return float(np.clip(e, 0.0, max(0.8, other.e)))
+
+
+def chosen_elements(orbit: Orbit, end: End, variables: Array, length_km: float, position: Array) -> dict[str, float]:
+    """The values of the elements that the mission leaves free, by their keys and in their units there."""
+    log_size, e, i, raan, argp, _ = variables
+    if end.e_is_vector:
+        e, argp = np.hypot(e, argp), np.arctan2(argp, e)
+    if Element.INCLINATION in end.free and np.sin(i) < -1e-15:
+        i, raan, argp = -i, raan + np.pi, argp + np.pi
+    if orbit.argp_deg is None and orbit.anomaly_deg is not None and not end.is_point and not e:
+        solved = replace(end, i=i, raan=raan, argp=0.0)
+        node = solved.direction(0.0)
+        argp = np.arctan2(position @ np.cross(solved.pole, node), position @ node) - np.radians(orbit.anomaly_deg)
+    elif orbit.raan_deg is None and Element.RAAN not in end.free and orbit.argp_deg is not None:
+        if orbit.anomaly_deg is not None and not end.is_point and not e:
+            argp = np.cos(i) * np.arctan2(position[1], position[0]) - np.radians(orbit.anomaly_deg)
+        raan = np.cos(i) * (argp - np.radians(orbit.argp_deg))
+
+    p, e = p_and_e(end.size_name, np.exp(log_size) * length_km, "e", e)
+    shape = {"a": p / (1 - e**2), "p": p, "e": e, "periapsis_radius": p / (1 + e), "apoapsis_radius": p / (1 - e)}
+    angles = {"i": (orbit.i_deg, i), "raan": (orbit.raan_deg, raan), "argp": (orbit.argp_deg, argp)}
+    chosen: dict[str, float] = {name: shape[name] for name, given in orbit.shape if given is None}
+    return chosen | {
+        name: float(np.degrees(angle) % 360 % 360) for name, (given, angle) in angles.items() if given is None
+    }

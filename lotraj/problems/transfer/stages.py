@@ -42,6 +42,17 @@ def mass(extremal: Extremal, spent: Array) -> Array:
     transfer = extremal.transfer
     if extremal.model.law is not Law.POWER_LIMITED:
         return np.exp(-spent * transfer.flow)
-    # A constant-thrust mission passes through the power-limited engine of the same jet power.
-    power = transfer.power or (transfer.thrust or extremal.thrust) / (2 * transfer.flow)
-    return 1 / (1 + spent * extremal.thrust / power)
+    return 1 / (1 + spent * _gain_over_power(extremal))
+
+
+def mass_slope(extremal: Extremal, mass: Array) -> Array:
+    """The derivative of the mass by what is spent."""
+    if extremal.model.law is Law.POWER_LIMITED:
+        return -(mass**2) * _gain_over_power(extremal)
+    return -mass * extremal.transfer.flow
+
+
+def _gain_over_power(extremal: Extremal) -> float:
+    """A constant-thrust mission passes through the power-limited engine of the same jet power."""
+    transfer = extremal.transfer
+    return extremal.thrust / (transfer.power or (transfer.thrust or extremal.thrust) / (2 * transfer.flow))

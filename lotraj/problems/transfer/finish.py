@@ -1,0 +1,38 @@
+"""The last stage: the winner of the search, solved to the mission's tolerance."""
+
+import numpy as np
+
+from lotraj.control.layout import Law, Row, Var
+from lotraj.problems.transfer.engine_stages import without_floor
+from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
+
+FINAL_NODES = 512
+"""Where A passes through zero, |A| has corners, and a quadrature converges only as the square of its nodes."""
+
+
+def finished(extremal: Extremal, tolerance: float) -> Extremal:
+    if extremal.model.averaged:
+        extremal = _refined_average(extremal).but(tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE)))
+    else:
+        # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
+        tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
+        extremal = extremal.but(tolerance=float(np.clip(tighter, 1e-13, SEARCH_TOLERANCE)))
+    try:
+        extremal = extremal.improved(1e-14)
+    except ArithmeticError:
+        extremal = extremal.solved()
+    extremal = extremal.polished()
+    if extremal.model.law is not Law.ALWAYS_ON:
+        return extremal
+    # This costate steers nothing, and is linear in its initial value: choose that so that it ends at zero.
+    shift = extremal.values[Row.PSI_SPENT] * np.exp(extremal.values[Row.SPENT] * extremal.z[Var.FLOW])
+    return extremal.but({Var.PSI_SPENT: extremal.z[Var.PSI_SPENT] - shift})
+
+
+def _refined_average(extremal: Extremal) -> Extremal:
+    law = extremal.model.law
+    if law is Law.POWER_LIMITED:
+        return extremal
+    if law is Law.SWITCHED:
+        return extremal.under(law, nodes=48)
+    return without_floor(extremal.under(law, nodes=FINAL_NODES).solved())

@@ -1,0 +1,93 @@
+"""From the best extremal to a result, or to the reason why it is no solution."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from lotraj.control.layout import Element, Law, Y
+from lotraj.errors import NoSolutionError
+from lotraj.mission import to_document
+from lotraj.numerics.ode import Path
+from lotraj.problems.transfer.ends import chosen_elements
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.sampling import sample
+from lotraj.problems.transfer.tables import Tables
+from lotraj.results.result import Result, fingerprints, summary_head
+from lotraj.results.verification import verify
+
+
+class FailedVerificationError(NoSolutionError):
+    """The independent flight does not bear the extremal out."""
+
+
+def verified_result(extremal: Extremal) -> Result:
+    monitor = extremal.transfer.monitor
+    with monitor.stage("tables"):
+        result = _result(extremal)
+    _require_flyable(extremal, result.summary)
+    with monitor.stage("verification"):
+        verdict = verify(result)
+    if verdict.faults:
+        raise FailedVerificationError(
+            f"failed verification: {'; '.join(verdict.faults)}. Try a slightly different duration or thrust."
+        )
+    stages = [asdict(stage) for stage in monitor.stages.values() if stage.cost is not None]
+    result.summary.update(verification=verdict.report, stages=stages, fingerprints=fingerprints(result))
+    return result
+
+
+def _result(extremal: Extremal) -> Result:
+    transfer, launch = extremal.transfer, extremal.shooting.launch(extremal.z)
+    mission, units = transfer.mission, transfer.units
+    path = extremal.shooting.path(extremal.z) if extremal.duration else Path.at_rest(launch.span[0], launch.y)
+    tables, samples = Tables(extremal, path), sample(extremal, path)
+    trajectory, controls = tables.trajectory(), tables.controls()
+
+    is_ideal = extremal.model.law is Law.POWER_LIMITED
+    delta_v = extremal.thrust * samples.primer_integral if is_ideal else tables.y[-1, Y.SPENT]
+    final_mass_kg = float(trajectory["mass_kg"][-1])
+    free = {
+        key: chosen_elements(
+            getattr(mission, key), end, extremal.z[first:][: len(Element)], units.length_km, tables.r[row]
+        )
+        for key, row, (end, first) in zip(("initial_orbit", "target_orbit"), (0, -1), transfer.ends, strict=True)
+    }
+    summary = summary_head(mission, "solved") | {
+        "duration_days": float(trajectory["time_days"][-1]),
+        "final_mass_kg": final_mass_kg,
+        "propellant_kg": mission.mass_kg - final_mass_kg,
+        "delta_v_m_s": float(delta_v * units.speed_km_s * 1e3),
+        "thrust_n": float(np.max(controls["thrust_n"])) if transfer.power else tables.engine_thrust_n(),
+        "revolutions": float(trajectory["revolution"][-1]),
+        "switches": samples.switches,
+        "min_radius_km": samples.least_radius * units.length_km,
+        "max_eccentricity": samples.greatest_e,
+        "free_elements": {key: elements for key, elements in free.items() if elements},
+        "verification": None,
+        "stages": None,
+        "mission": to_document(mission),
+        "costate_axes": tables.costate_axes().tolist(),
+        "steering_axes": transfer.axes.tolist(),
+    }
+    return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
+
+
+def _require_flyable(extremal: Extremal, summary: dict[str, Any]) -> None:
+    mission = extremal.transfer.mission
+    depth_km = mission.central_body.radius_km - summary["min_radius_km"]
+    if depth_km > 0:
+        raise NoSolutionError(
+            f"no solution: the best transfer found passes {depth_km:.4g} km below the surface, at a radius of "
+            f"{summary['min_radius_km']:.6g} km. It needs a floor, constraints.min_altitude, which this version cannot "
+            "solve yet. Try higher ends, or two transfers by way of an intermediate orbit."
+        )
+    if mission.dry_mass_kg and summary["final_mass_kg"] < mission.dry_mass_kg:
+        least_fuel = mission.functional == "fuel"
+        remedy = "Allow more time" if least_fuel else "Use functional fuel with a longer duration"
+        raise NoSolutionError(
+            f"infeasible: the best transfer needs {summary['propellant_kg']:.7g} kg of propellant and ends at "
+            f"{summary['final_mass_kg']:.7g} kg, below the dry_mass of {mission.dry_mass_kg:g} kg. "
+            f"{remedy}, raise the isp, or carry more propellant.",
+            "infeasible",
+        )

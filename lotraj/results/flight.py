@@ -1,0 +1,105 @@
+"""Flying a stored thrust history through equations that share no algebra with the Hamiltonian."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotraj.astro.bodies import DAY_S
+from lotraj.mission import Mission
+from lotraj.numerics.fields import Array, Field, gauss_nodes, over_arcs, summed
+from lotraj.numerics.library import load_library
+from lotraj.numerics.ode import Accuracy, System, trace
+from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
+from lotraj.results.steering import Piece
+
+PIECES_AT_ONCE = 4000
+"""A long flight goes in batches, to bound its memory."""
+
+
+@dataclass(frozen=True)
+class Flown:
+    """The flight at the places asked for, a row each, in the mission's frame.
+
+    An averaged flight has no place in the revolution, and gives the state at periapsis.
+    """
+
+    position_km: Array
+    velocity_km_s: Array
+    mass_kg: Array
+    delta_v_m_s: Array
+    time_days: Array
+    revolutions: Array
+
+
+def fly(
+    mission: Mission, thrust_n: float, steering: Array, axes: Array, start: tuple[Array, Array], places: Array
+) -> Flown:
+    """Fly from a position and a velocity. `places` rise, in the variable of `steering`; `axes` are its axes."""
+    averaged = mission.solver.model == "averaged"
+    length_km = float(np.linalg.norm(start[0]))
+    speed_km_s = np.sqrt(mission.central_body.mu_km3_s2 / length_km)
+    time_days = length_km / speed_km_s / DAY_S
+    r, v = axes @ start[0] / length_km, axes @ start[1] / speed_km_s
+    y = np.zeros(STATES)
+    y[FIRST], y[SECOND], y[MASS] = r, v, 1.0
+    if averaged:
+        y[FIRST], y[SECOND] = np.cross(r, v), np.cross(v, np.cross(r, v)) - r
+
+    pieces = steering.copy()
+    unit = time_days if averaged else 1.0
+    pieces[:, [Piece.START, Piece.END]] /= unit
+    inputs = _inputs(mission, thrust_n, speed_km_s, 1e3 * speed_km_s**2 / length_km)
+    states = _integrate(averaged, y, inputs, pieces, places / unit)
+
+    r, v = _at_periapsis(states[:, FIRST], states[:, SECOND]) if averaged else (states[:, FIRST], states[:, SECOND])
+    return Flown(
+        r @ axes * length_km,
+        v @ axes * speed_km_s,
+        states[:, MASS] * mission.mass_kg,
+        states[:, DELTA_V] * 1e3 * speed_km_s,
+        places if averaged else states[:, CLOCK] * time_days,
+        states[:, CLOCK] / (2 * np.pi) if averaged else places,
+    )
+
+
+def _inputs(mission: Mission, thrust_n: float, speed_km_s: float, acceleration_m_s2: float) -> Array:
+    engine, force_n = mission.engine, mission.mass_kg * acceleration_m_s2
+    inputs = np.zeros(len(Input))
+    if engine.power_w:
+        inputs[Input.INVERSE_POWER] = force_n * 1e3 * speed_km_s / engine.power_w
+        inputs[Input.GAIN] = 1 / acceleration_m_s2
+    elif engine.exhaust_velocity_km_s:
+        inputs[Input.THRUST], inputs[Input.FLOW] = thrust_n / force_n, speed_km_s / engine.exhaust_velocity_km_s
+    return inputs
+
+
+def _integrate(averaged: bool, y: Array, inputs: Array, pieces: Array, places: Array) -> Array:
+    library = load_library("lotraj.results.symbolic.flights")
+    if averaged:
+        integrand = summed(library.address("averaged"), gauss_nodes(12, panels=32))
+        switching = Field(library.address("averaged_switching"))
+        system = System(over_arcs(integrand, switching, STATES, 0, Input.MODE, Input.ARC_START))
+        tolerance, longest = 1e-9, np.inf
+    else:
+        system, tolerance, longest = System(Field(library.address("cartesian"))), 1e-14, 1 / 32
+
+    states = np.tile(y, (len(places), 1))
+    for first in range(0, len(pieces), PIECES_AT_ONCE):
+        batch = pieces[first : first + PIECES_AT_ONCE]
+        breaks = np.append(batch[:, Piece.START], batch[-1, Piece.END])
+        table = np.hstack([np.tile(inputs, (len(batch), 1)), batch])
+        path = trace(system, breaks, y, table, Accuracy(tolerance, tolerance, longest, 5000 + 100 * len(batch)))
+        within = (places >= breaks[0]) & ((places <= breaks[-1]) | (first + len(batch) == len(pieces)))
+        states[within], y = path(places[within]), path(breaks[-1:])[0]
+    return states
+
+
+def _at_periapsis(h: Array, e: Array) -> tuple[Array, Array]:
+    momentum = np.linalg.norm(h, axis=1, keepdims=True)
+    pole = h / momentum
+    # Any direction in the plane serves a circle. The plane is never upright in the steering's axes.
+    towards = e + 1e-13 * np.cross([0.0, 1.0, 0.0], pole)
+    towards -= np.vecdot(towards, pole)[:, None] * pole
+    towards /= np.linalg.norm(towards, axis=1, keepdims=True)
+    radius = momentum**2 / (1 + np.linalg.norm(e, axis=1, keepdims=True))
+    return radius * towards, momentum / radius * np.cross(pole, towards)

@@ -1,0 +1,190 @@
+"""The judgement of a result: fly it again, and hold everything that it claims against that flight."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lotraj.astro.bodies import DAY_S
+from lotraj.astro.elements import Array, Classical, classical_to_cartesian
+from lotraj.mission import Mission, Orbit, from_document
+from lotraj.results import steering
+from lotraj.results.extremes import least_radius
+from lotraj.results.flight import Flown, fly
+from lotraj.results.misses import Miss, elements_of, miss_of_orbit, miss_of_state, orbit_vectors
+from lotraj.results.result import Result, Table
+from lotraj.results.steering import Piece
+
+THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}
+"""Of every relative miss. docs/results.md explains them."""
+REVOLUTIONS_PER_THRESHOLD = 20
+"""An error in the period adds up, so misses along the track are allowed one more threshold per so many turns."""
+SAMPLED = 1e-3
+"""For figures that are found from samples, or as integrals of a length that has corners."""
+
+
+@dataclass
+class Verdict:
+    """`report` is what summary.json keeps. The result is verified if there are no `faults`."""
+
+    report: dict[str, Any] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+    def require(self, error: Array | float, limit: float, what: str) -> None:
+        worst = float(np.max(np.abs(error)))
+        if not worst <= limit:
+            self.faults.append(f"{what} (relative error {worst:.2g}, limit {limit:.2g})")
+
+
+def verify(result: Result) -> Verdict:
+    mission = from_document(result.summary["mission"], "summary.json")
+    try:
+        with np.errstate(all="ignore"):
+            return _Examination(result, mission).verdict()
+    except ArithmeticError as error:
+        return Verdict(faults=[f"the thrust history cannot be flown: {error}"])
+
+
+class _Examination:
+    def __init__(self, result: Result, mission: Mission) -> None:
+        self.result, self.mission, self.summary = result, mission, result.summary
+        self.mu = mission.central_body.mu_km3_s2
+        self.averaged = mission.solver.model == "averaged"
+        self.limit = THRESHOLDS[mission.solver.model]
+        self.along_track_limit = self.limit * (1 + abs(self.summary["revolutions"]) / REVOLUTIONS_PER_THRESHOLD)
+        self.judged = Verdict()
+
+        rows, pieces = result.trajectory, result.steering
+        self.row_states = _states(rows, self.mu, self.averaged)
+        self.row_places = rows["time_days" if self.averaged else "revolution"]
+        # The flight is also sampled on a grid of its own, since the rows may be few.
+        own = np.linspace(pieces[:, Piece.START], pieces[:, Piece.END], 5).T.ravel()
+        places, self.row_index = np.unique(np.concatenate([self.row_places, own]), return_inverse=True)
+        self.row_index = self.row_index[: len(self.row_places)]
+        self.thrust_n = self.summary["thrust_n"] if mission.functional == "thrust" else mission.engine.thrust_n or 0.0
+        start = (self.row_states[0][0], self.row_states[1][0])
+        self.flown: Flown = fly(mission, self.thrust_n, pieces, np.array(self.summary["steering_axes"]), start, places)
+
+    def verdict(self) -> Verdict:
+        miss = self._check_ends()
+        path_error = self._check_rows()
+        self._check_figures()
+        if not self.averaged and len(self.result.steering):
+            self._check_controls()
+        self.judged.report = {
+            "method": "averaged Gauss equations" if self.averaged else "Cartesian flight",
+            "position_miss_km": miss.position_km,
+            "velocity_miss_m_s": miss.velocity_m_s,
+            "relative_miss": miss.relative,
+            "mass_error_kg": abs(float(self.flown.mass_kg[-1]) - self.summary["final_mass_kg"]),
+            "relative_path_error": path_error,
+            "threshold": self.along_track_limit if self._is_point(self.mission.target_orbit) else self.limit,
+        }
+        return self.judged
+
+    def _is_point(self, orbit: Orbit) -> bool:
+        return orbit.anomaly_deg is not None and not self.averaged
+
+    def _miss(self, key: str, r: Array, v: Array) -> Miss:
+        orbit: Orbit = getattr(self.mission, key)
+        elements = elements_of(orbit, self.summary["free_elements"].get(key, {}))
+        if self._is_point(orbit):
+            return miss_of_state(r, v, *classical_to_cartesian(elements, self.mu))
+        return miss_of_orbit(r, v, elements, self.mu)
+
+    def _check_ends(self) -> Miss:
+        flown, require = self.flown, self.judged.require
+        departure = self._miss("initial_orbit", flown.position_km[0], flown.velocity_km_s[0])
+        require(departure.relative, self.limit, "the flight does not start from initial_orbit")
+
+        r, v, limit = flown.position_km[-1], flown.velocity_km_s[-1], self.limit
+        if self._is_point(self.mission.target_orbit):
+            late_s = (self.summary["duration_days"] - flown.time_days[-1]) * DAY_S
+            r, v, limit = r + v * late_s, v - self.mu * r / np.linalg.norm(r) ** 3 * late_s, self.along_track_limit
+        miss = self._miss("target_orbit", r, v)
+        require(
+            miss.relative,
+            limit,
+            f"the flight misses target_orbit by {miss.position_km:.3g} km and {miss.velocity_m_s:.3g} m/s",
+        )
+        return miss
+
+    def _check_rows(self) -> float:
+        rows, flown, at, require = self.result.trajectory, self.flown, self.row_index, self.judged.require
+        r, v = flown.position_km[at], flown.velocity_km_s[at]
+        if self.averaged:
+            (h, e), (row_h, row_e) = orbit_vectors(r, v, self.mu), orbit_vectors(*self.row_states, self.mu)
+            error = np.maximum(_length(h - row_h) / _length(h), _length(e - row_e))
+        else:
+            row_r, row_v = self.row_states
+            error = np.maximum(_length(r - row_r) / _length(r), _length(v - row_v) / _length(v))
+            radians_a_day = np.sqrt(self.mu / _length(r).max() ** 3) * DAY_S
+            late = (rows["time_days"] - flown.time_days[at]) * radians_a_day
+            require(late, self.along_track_limit, "the times of the trajectory table are not those flown")
+        require(error, 10 * self.limit, "the trajectory table leaves the path flown")
+        mass_error = (rows["mass_kg"] - flown.mass_kg[at]) / self.mission.mass_kg
+        require(mass_error, self.limit, "the masses of the trajectory table are not those flown")
+        return float(error.max())
+
+    def _check_controls(self) -> None:
+        controls, pieces, places = self.result.controls, self.result.steering, self.row_places
+        # The first of a switch's two rows belongs to the piece that ends there.
+        is_before = np.append(places[:-1] == places[1:], False)
+        before, after = (np.searchsorted(pieces[:, Piece.START], places, side) - 1 for side in ("left", "right"))
+        own = pieces[np.maximum(np.where(is_before, before, after), 0)]
+        vector = steering.evaluate(own, places)
+        if self.mission.engine.power_w:
+            vector *= self.flown.mass_kg[self.row_index, None]
+        else:
+            vector *= (own[:, Piece.ON] * self.thrust_n / (_length(vector) + 1e-300))[:, None]
+
+        r, v = self.flown.position_km[self.row_index], self.flown.velocity_km_s[self.row_index]
+        radial, normal = (a / _length(a)[:, None] for a in (r, np.cross(r, v)))
+        thrust = vector[:, :1] * radial + vector[:, 1:2] * np.cross(normal, radial) + vector[:, 2:] * normal
+        listed = controls["thrust_n"][:, None] * np.column_stack([controls[name] for name in ("ux", "uy", "uz")])
+        error = _length(thrust - listed) / (_length(thrust).max() + 1e-300)
+        self.judged.require(error, SAMPLED, "the controls table is not the thrust flown")
+
+    def _check_figures(self) -> None:
+        summary, mission, flown = self.summary, self.mission, self.flown
+        r, v = flown.position_km, flown.velocity_km_s
+        h, e = orbit_vectors(r, v, self.mu)
+        slope = np.vecdot(r, v) * _length(r) / _length(h)
+        lowest = _length(r).min() if self.averaged else least_radius(2 * np.pi * flown.revolutions, _length(r), slope)
+        days, mass_kg, turns = flown.time_days[-1], flown.mass_kg[-1], flown.revolutions[-1]
+        on = self.result.steering[:, Piece.ON]
+        truths = [
+            ("duration_days", days, days * self.limit),
+            ("final_mass_kg", mass_kg, mission.mass_kg * self.limit),
+            ("propellant_kg", mission.mass_kg - mass_kg, mission.mass_kg * self.limit),
+            ("delta_v_m_s", flown.delta_v_m_s[-1], flown.delta_v_m_s[-1] * SAMPLED),
+            ("revolutions", turns, turns * 10 * self.limit),
+            ("min_radius_km", lowest, lowest * SAMPLED),
+            ("max_eccentricity", _length(e).max(), 10 * SAMPLED),
+            *([] if self.averaged else [("switches", np.count_nonzero(np.diff(on)), 0)]),
+            *([] if mission.engine.power_w else [("thrust_n", self.thrust_n, self.thrust_n * 1e-12)]),
+        ]
+        for key, truth, slack in truths:
+            if not abs(summary[key] - truth) <= slack:
+                self.judged.faults.append(f"{key} is given as {summary[key]:.10g}, but the flight gives {truth:.10g}")
+
+        if mission.duration_days:
+            self.judged.require(days / mission.duration_days - 1, self.limit, "the flight does not last its duration")
+        if lowest < mission.central_body.radius_km:
+            self.judged.faults.append("the flight passes below the surface")
+        if mass_kg < (mission.dry_mass_kg or 0.0) - mission.mass_kg * self.limit:
+            self.judged.faults.append("the flight ends below dry_mass")
+
+
+def _states(rows: Table, mu: float, averaged: bool) -> tuple[Array, Array]:
+    if averaged:
+        angles = (np.radians(rows[name]) for name in ("i_deg", "raan_deg", "argp_deg"))
+        return classical_to_cartesian(Classical(rows["a_km"] * (1 - rows["e"] ** 2), rows["e"], *angles, 0.0), mu)
+    return (
+        np.column_stack([rows["x_km"], rows["y_km"], rows["z_km"]]),
+        np.column_stack([rows["vx_km_s"], rows["vy_km_s"], rows["vz_km_s"]]),
+    )
+
+
+def _length(vectors: Array) -> Array:
+    return np.linalg.norm(vectors, axis=-1)
