@@ -59,7 +59,7 @@ def test_a_power_limited_engine_derives_its_jet_power():
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        ("GEO", circle(42164.17)),
+        ("GEO", circle(42164.17, is_geo=True)),
         ("{altitude: 500, i: 180}", circle(6878.137, i_deg=180)),
         ("{radius: 9000, e: 0, raan: -90}", circle(9000, raan_deg=270)),
         ("{radius: Free, i: free, mean_anomaly: free}", circle(None, i_deg=None)),
@@ -136,7 +136,7 @@ def test_the_schema_accepts_the_shipped_missions_and_refuses_faults():
     jsonschema.Draft202012Validator.check_schema(json_schema())
     validator = jsonschema.Draft202012Validator(json_schema())
     for path in SHIPPED:
-        validator.validate(yaml.safe_load(path.read_text()))
+        validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()), default=str)))
     good = yaml.safe_load(HEO.read_text())
     for fault in [{"thrust": 1}, {"spacecraft": {}}, {"duration": -1}, {"duration": None}, {"target_orbit": {"e": 2}}]:
         assert not validator.is_valid(good | fault)
@@ -146,7 +146,9 @@ def test_the_reference_names_every_key_and_its_example_is_valid(tmp_path):
     names = [key[-1] for key in KEYS + unavailable_keys()] + " ".join(CHOICES.values()).split()
     assert [name for name in names if f"`{name}`" not in REFERENCE] == []
     (tmp_path / "example.yaml").write_text(re.findall(r"```yaml\n(.*?)```", REFERENCE, re.DOTALL)[0])
-    assert load(tmp_path / "example.yaml") == replace(load(HEO), name="example", target_orbit=circle(42164.17))
+    assert load(tmp_path / "example.yaml") == replace(
+        load(HEO), name="example", target_orbit=circle(42164.17, is_geo=True)
+    )
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,13 @@ def teme_to_gcrf(instant: ArrayLike) -> Array:
     return erfa.rz(equinox, gcrf_to_intermediate(instant)).mT
 
 
+def earth_fixed_to_gcrf(instant: ArrayLike) -> Array:
+    """Turns the axes only. A velocity needs the Earth's rotation added first."""
+    import erfa
+
+    return erfa.rz(earth_rotation_angle(instant), gcrf_to_intermediate(instant)).mT
+
+
 def gcrf_to_intermediate(instants: ArrayLike) -> Array:
     """The celestial-to-intermediate matrices C. GCRF to Earth-fixed is Rz(earth_rotation_angle) @ C.
 

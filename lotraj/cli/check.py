@@ -20,4 +20,6 @@ def check(mission: str, overrides: tuple[str, ...], as_json: bool) -> None:
     from lotraj.mission.document import to_yaml
 
     resolved = load(mission, overrides)
+    for warning in resolved.warnings:
+        click.echo(f"Warning: {warning}", err=True)
     click.echo(json.dumps(to_document(resolved), indent=2) if as_json else to_yaml(resolved))

@@ -1,9 +1,12 @@
 """A mission written out again in the mission file's own keys and default units."""
 
+import math
 from typing import Any
 
 import yaml
 
+from lotraj.astro.catalog.records import MeanElements
+from lotraj.astro.timescales import utc_text
 from lotraj.mission.fields import FREE
 from lotraj.mission.model import Mission, Orbit
 
@@ -17,19 +20,24 @@ UNITS = {
         "W": "power",
         "km/s": "exhaust_velocity",
         "km3/s2": "mu",
-        "d": "duration",
+        "d": "duration departure_window departure_delay",
     }.items()
     for name in names.split()
 }
 
 
 def to_document(mission: Mission) -> dict[str, Any]:
-    """A JSON-safe mission file of bare numbers, from which `from_document` gives exactly the same mission."""
-    body, engine, solver = mission.central_body, mission.engine, mission.solver
+    """A JSON-safe mission file of bare numbers, from which `from_document` gives exactly the same mission.
+
+    It names no other file.
+    """
+    body, engine, solver, forces = mission.central_body, mission.engine, mission.solver, mission.perturbations
     return _present(
         kind=mission.kind,
         name=mission.name,
         central_body=body.name or {"mu": body.mu_km3_s2, "radius": body.radius_km},
+        epoch=_date(mission.epoch),
+        frame=None if mission.frame == "gcrf" and mission.epoch is None else mission.frame,
         spacecraft=_present(mass=mission.mass_kg, dry_mass=mission.dry_mass_kg),
         engine=_present(
             model=engine.model,
@@ -42,6 +50,14 @@ def to_document(mission: Mission) -> dict[str, Any]:
         functional=mission.functional,
         duration=mission.duration_days,
         revolutions=mission.revolutions,
+        departure_window=mission.departure_window_days,
+        departure_delay=mission.departure_delay_days,
+        perturbations=_present(
+            geopotential=f"{forces.degree}x{forces.order}" if forces.degree else None,
+            sun=forces.sun or None,
+            moon=forces.moon or None,
+        )
+        or None,
         solver=_present(
             model=solver.model,
             branch=solver.branch,
@@ -55,8 +71,8 @@ def to_document(mission: Mission) -> dict[str, Any]:
 def to_yaml(mission: Mission) -> str:
     """The same document for people to read: with units, and still exact. The name is quoted, whatever it holds."""
     document = _with_units(to_document(mission))
-    name = yaml.safe_dump(document.pop("name"), default_style='"', width=float("inf")).strip()
-    return f"name: {name}\n{yaml.safe_dump(document, sort_keys=False).rstrip()}"
+    name = yaml.safe_dump(document.pop("name"), default_style='"', width=math.inf).strip()
+    return f"name: {name}\n{yaml.safe_dump(document, sort_keys=False, width=math.inf).rstrip()}"
 
 
 def _with_units(section: dict[str, Any]) -> dict[str, Any]:
@@ -73,7 +89,24 @@ def _present(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _orbit(orbit: Orbit) -> dict[str, Any]:
+def _date(instant: float | None) -> str | None:
+    return None if instant is None else utc_text(instant)[0]
+
+
+def _orbit(orbit: Orbit) -> dict[str, Any] | str:
+    if orbit.is_geo:
+        return "geo"
+    # The source and not its elements, so that another epoch finds the object where it then is.
+    if orbit.source:
+        return {"body": orbit.source} if isinstance(orbit.source, str) else _record(orbit.source)
     elements = [*orbit.shape, ("i", orbit.i_deg), ("raan", orbit.raan_deg), ("argp", orbit.argp_deg)]
     point = _present(**{orbit.anomaly_name: orbit.anomaly_deg})
-    return {name: FREE if value is None else value for name, value in elements} | point
+    tags = _present(label=orbit.label, epoch=_date(orbit.epoch))
+    return tags | {name: FREE if value is None else value for name, value in elements} | point
+
+
+def _record(record: MeanElements) -> dict[str, Any]:
+    from lotraj.astro.catalog.omm import omm_keywords
+    from lotraj.astro.catalog.tle import tle_lines
+
+    return {"tle": tle_lines(record)} if record.tle else {"omm": omm_keywords(record)}

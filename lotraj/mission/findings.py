@@ -29,6 +29,7 @@ class Findings:
     def __init__(self, source: str) -> None:
         self.source = source
         self.places: dict[Key, Place] = {}
+        self.warnings: list[str] = []
         self._messages: list[tuple[Place, str]] = []
         self._doubtful: set[Key] = set()
 
@@ -38,6 +39,10 @@ class Findings:
         self._messages.append((place or self.place_of(key), label + message))
         self.doubt(key)
 
+    def warn(self, key: Key, message: str) -> None:
+        """Record something doubtful about input that is accepted."""
+        self.warnings.append(printable(f"{self.place_of(key)}: {'.'.join(key)}: {message}"))
+
     def add_conflict(self, keys: Iterable[Key], message: str) -> None:
         """Record a fault of several keys together, at the one that was written last."""
         self.add(max(keys, key=lambda key: _order(self.place_of(key))), message)
@@ -46,6 +51,10 @@ class Findings:
         """Note that a fault already reported leaves this key's value unknown."""
         if key:
             self._doubtful.add(key)
+
+    def doubts(self, key: Key) -> bool:
+        """Whether this very key is faulty."""
+        return key in self._doubtful
 
     def trusts(self, *keys: Key) -> bool:
         """Whether no fault lies at, above or below these keys. If one does, checking them would only echo it."""

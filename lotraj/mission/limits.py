@@ -9,6 +9,7 @@ MAX_VALUES = 1000
 """Keys and values in a file, counting again all that an alias repeats."""
 MAX_TEXT_LENGTH = 200
 """Characters in a name or a quantity."""
+MAX_PATH_LENGTH = 4096
 MAX_REPORTED_ERRORS = 30
 
 MAX_REVOLUTIONS = 20_000
@@ -25,6 +26,7 @@ ISP_S = (1.0, 1000 * LIGHT_KM_S / G0_M_S2)
 LENGTH_KM = (1e-3, 1e12)
 MU_KM3_S2 = (1e-12, 1e13)
 DURATION_DAYS = (1e-6, 1e6)
+WAIT_DAYS = (0.0, DURATION_DAYS[1])
 ANGLE_DEG = (-3600.0, 3600.0)
 ANGULAR_RANGE_DEG = (1e-3, 360.0 * MAX_REVOLUTIONS)
 TOLERANCE = (1e-13, 1e-6)

@@ -11,9 +11,14 @@ MAX_FOLDER_BYTES = 120
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+def is_stream(path: str) -> bool:
+    """Whether the path stands for standard input or a shell's pipe, and so says nothing of the mission."""
+    return path == "-" or bool(re.match(r"/dev/(stdin|fd/)|/proc/\w+/fd/", path))
+
+
 def default_name(path: str) -> str:
     """The file's name without its extension. A pipe has no name worth keeping."""
-    if path == "-" or re.match(r"/dev/(stdin|fd/)|/proc/\w+/fd/", path):
+    if is_stream(path):
         return FALLBACK
     stem = "".join(character if character.isprintable() else "_" for character in PurePath(path).stem)
     return stem[:MAX_TEXT_LENGTH].strip() or FALLBACK

@@ -1,19 +1,28 @@
-"""Resolves the ways to write an orbit into one, and refuses those that cannot be flown."""
+"""Resolves the ways to write an orbit by its numbers into one, and refuses those that cannot be flown."""
 
 import math
+from dataclasses import replace
 from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from lotraj.astro.bodies import GEO_RADIUS_KM, Body
 from lotraj.astro.elements import cartesian_to_classical, p_and_e
+from lotraj.astro.frames import OBLIQUITY_RAD
+from lotraj.errors import InputError
 from lotraj.mission.fields import FREE
 from lotraj.mission.findings import Findings, Key, listing
 from lotraj.mission.limits import LENGTH_KM, MAX_ECCENTRICITY
 from lotraj.mission.model import AnomalyName, Orbit, ShapeName
 from lotraj.mission.quantities import flush_to_zero
 from lotraj.mission.schema import OrbitKeys
+from lotraj.mission.setting import Setting
 
 ANOMALIES = get_args(AnomalyName)
 STATE = ("position", "velocity")
+# What any of those ways may add.
+TAGS = ("epoch", "label")
 CIRCLES = ("radius", "altitude")
 # Each key of size and shape, with the measure that it gives.
 MEASURES = {name: name for name in get_args(ShapeName)} | {
@@ -28,28 +37,32 @@ HOW_TO_SHAPE = (
 )
 
 
-def resolve_orbit(keys: OrbitKeys | str | None, path: Key, body: Body | None, findings: Findings) -> Orbit | None:
+def resolve_orbit(keys: OrbitKeys | str | None, path: Key, setting: Setting, findings: Findings) -> Orbit | None:
     """None if the orbit is faulty, or if the central body is."""
     if keys is None:
         return None
     if isinstance(keys, str):
-        if body and body.name != "earth":
-            findings.add(path, "geo is an orbit of central_body earth only. Give a radius instead.")
-            return None
-        keys = OrbitKeys(radius=GEO_RADIUS_KM)
-    given = {name: getattr(keys, name) for name in OrbitKeys.model_fields if name in keys.model_fields_set}
-    if any(name in given for name in STATE):
-        return _from_state(given, path, body, findings)
+        return _geo(path, setting, findings)
+    names = [name for name in OrbitKeys.model_fields if name in keys.model_fields_set and name not in TAGS]
+    given = {name: getattr(keys, name) for name in names}
+    read = _from_state if any(name in given for name in STATE) else _from_elements
+    orbit = read(given, path, setting.body, findings)
+    return orbit and replace(orbit, epoch=keys.epoch, label=keys.label)
 
-    anomalies = [name for name in ANOMALIES if given.get(name, FREE) != FREE]
-    if len(anomalies) > 1:
-        message = f"{listing(anomalies, 'and')} each fix the point on the orbit. Keep one."
-        findings.add_conflict([(*path, name) for name in anomalies], message)
-    shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
-    if shape is None or not findings.trusts(path):
-        return None
-    anomaly: AnomalyName = anomalies[0] if anomalies else "true_anomaly"
-    return Orbit(shape, _angle(keys.i), _angle(keys.raan), _angle(keys.argp), anomaly, _angle(given.get(anomaly)))
+
+def orbit_of_state(position_km: ArrayLike, velocity_km_s: ArrayLike, names: str, body: Body) -> Orbit:
+    """The point of a state, which messages call `names`. Raises InputError if its orbit cannot be an end."""
+    if (radius := float(np.linalg.norm(position_km))) <= body.radius_km:
+        raise InputError(f"by {names}, {_underground(radius, body)}")
+    p, e, *angles = map(float, cartesian_to_classical(position_km, velocity_km_s, body.mu_km3_s2))
+    shape: Any = (("p", p), ("e", e))
+    if e > MAX_ECCENTRICITY:
+        message = f"{names} give e = {e:.7g}, but an end must be a closed orbit."
+        raise InputError(f"{message} Check central_body and the units; bare numbers are km and km/s.")
+    if fault := _shape_fault(shape, names, body):
+        raise InputError(fault)
+    i, raan, argp, anomaly = (_angle(math.degrees(angle)) for angle in angles)
+    return Orbit(shape, i, raan, argp, "true_anomaly", anomaly)
 
 
 def period_s(orbit: Orbit, body: Body) -> float | None:
@@ -63,6 +76,28 @@ def period_s(orbit: Orbit, body: Body) -> float | None:
     else:
         return None
     return math.tau * math.sqrt(a**3 / body.mu_km3_s2)
+
+
+def _geo(path: Key, setting: Setting, findings: Findings) -> Orbit | None:
+    if setting.body and setting.body.name != "earth":
+        findings.add(path, "geo is an orbit of central_body earth only. Give a radius instead.")
+        return None
+    # The equator rises through the ecliptic at the autumn equinox.
+    i_deg, raan_deg = (math.degrees(OBLIQUITY_RAD), 180.0) if setting.frame == "ecliptic" else (0.0, 0.0)
+    return Orbit((("a", GEO_RADIUS_KM), ("e", 0.0)), i_deg, raan_deg, is_geo=True)
+
+
+def _from_elements(given: dict[str, Any], path: Key, body: Body | None, findings: Findings) -> Orbit | None:
+    anomalies = [name for name in ANOMALIES if given.get(name, FREE) != FREE]
+    if len(anomalies) > 1:
+        message = f"{listing(anomalies, 'and')} each fix the point on the orbit. Keep one."
+        findings.add_conflict([(*path, name) for name in anomalies], message)
+    shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
+    if shape is None or not findings.trusts(path):
+        return None
+    anomaly: AnomalyName = anomalies[0] if anomalies else "true_anomaly"
+    i, raan, argp = (_angle(given.get(name, 0.0)) for name in ("i", "raan", "argp"))
+    return Orbit(shape, i, raan, argp, anomaly, _angle(given.get(anomaly)))
 
 
 def _angle(degrees: float | str | None) -> float | None:
@@ -131,17 +166,15 @@ def _from_state(given: dict[str, Any], path: Key, body: Body | None, findings: F
     if body is None or not findings.trusts(path):
         return None
     if (radius := math.hypot(*given["position"])) <= body.radius_km:
-        message = f"{radius:.7g} km from the centre is not above the surface at {body.radius_km:.10g} km."
-        findings.add((*path, "position"), f"{message} Check the unit and central_body.")
+        findings.add((*path, "position"), _underground(radius, body))
         return None
-    p, e, *angles = map(float, cartesian_to_classical(given["position"], given["velocity"], body.mu_km3_s2))
-    shape: Any = (("p", p), ("e", e))
-    if e > MAX_ECCENTRICITY:
-        message = f"position and velocity give e = {e:.7g}, but an end must be a closed orbit."
-        findings.add((*path, "velocity"), f"{message} Check central_body and the units; bare numbers are km and km/s.")
-    elif fault := _shape_fault(shape, "position and velocity", body):
-        findings.add((*path, "velocity"), fault)
-    else:
-        i, raan, argp, anomaly = (_angle(math.degrees(angle)) for angle in angles)
-        return Orbit(shape, i, raan, argp, "true_anomaly", anomaly)
-    return None
+    try:
+        return orbit_of_state(given["position"], given["velocity"], "position and velocity", body)
+    except InputError as error:
+        findings.add((*path, "velocity"), str(error))
+        return None
+
+
+def _underground(radius_km: float, body: Body) -> str:
+    cause = f"{radius_km:.7g} km from the centre is not above the surface at {body.radius_km:.10g} km."
+    return f"{cause} Check the unit and central_body."

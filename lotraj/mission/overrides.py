@@ -10,6 +10,7 @@ from lotraj.mission.findings import Findings, Key, Place, listing, shorten
 from lotraj.mission.limits import MAX_FILE_BYTES
 from lotraj.mission.orbits import ANOMALIES, CIRCLES, MEASURES, STATE
 from lotraj.mission.schema import KEYS, SECTIONS
+from lotraj.mission.sources import SOURCES
 from lotraj.mission.text import clean
 from lotraj.mission.tree import parse
 from lotraj.mission.unavailable import unavailable_keys
@@ -28,6 +29,7 @@ SPELLINGS = [
     ("apoapsis_radius", "apoapsis_altitude"),
     ANOMALIES,
 ]
+WAITS = ("departure_window", "departure_delay")
 
 
 def apply_overrides(data: dict[str, Any], overrides: Sequence[str], findings: Findings) -> None:
@@ -39,6 +41,9 @@ def apply_overrides(data: dict[str, Any], overrides: Sequence[str], findings: Fi
     now_least_time = folded(data.get("functional")) == "time" and findings.is_override(("functional",))
     if now_least_time and not findings.is_override(("duration",)):
         data.pop("duration", None)
+    for new, old in (WAITS, WAITS[::-1]):
+        if new in data and findings.is_override((new,)) and not findings.is_override((old,)):
+            data.pop(old, None)
 
 
 def _apply(data: dict[str, Any], override: str, findings: Findings) -> None:
@@ -111,8 +116,10 @@ def _drop_replaced(section: dict[str, Any], name: str, new: set[str], findings: 
             replaced |= {"thrust", "isp", "exhaust_velocity"}
         elif "thrust" in new and new & {"isp", "exhaust_velocity"}:
             replaced.add("power")
+    elif new & set(SOURCES):
+        replaced |= old - ({"norad"} if "catalog" in new else set())
     elif new >= set(STATE):
-        replaced |= {*MEASURES, *ANOMALIES, "i", "raan", "argp"}
+        replaced |= {*MEASURES, *ANOMALIES, "i", "raan", "argp", *SOURCES, "norad"}
     elif len(shape) > 1 or shape & set(CIRCLES):
         replaced |= set(MEASURES)
     elif shape & {"a", "p"} and old & {"e", *CIRCLES}:

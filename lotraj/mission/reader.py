@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from lotraj.mission.findings import Findings, Place, describe
 from lotraj.mission.model import Mission
-from lotraj.mission.names import FALLBACK, default_name
+from lotraj.mission.names import FALLBACK, default_name, is_stream
 from lotraj.mission.overrides import apply_overrides
 from lotraj.mission.resolve import resolve
 from lotraj.mission.text import STANDARD_INPUT, read_text
@@ -24,7 +25,8 @@ def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Mission
     data = parse(read_text(path, findings.source), (), Place(findings.source), findings)
     _require_keys(data, findings)
     apply_overrides(data, [overrides] if isinstance(overrides, str) else overrides, findings)
-    return resolve(validate(data, findings), default_name(path), findings)
+    folder = Path() if is_stream(path) else Path(path).parent
+    return resolve(validate(data, findings), default_name(path), folder, findings)
 
 
 def from_document(document: dict[str, Any], source: str) -> Mission:
@@ -33,7 +35,7 @@ def from_document(document: dict[str, Any], source: str) -> Mission:
     _require_keys(document, findings)
     # Validation removes faulty keys from the sections, which belong to the caller.
     data = {name: dict(value) if isinstance(value, dict) else value for name, value in document.items()}
-    return resolve(validate(data, findings), FALLBACK, findings)
+    return resolve(validate(data, findings), FALLBACK, Path(), findings)
 
 
 def _require_keys(data: object, findings: Findings) -> None:

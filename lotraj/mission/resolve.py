@@ -1,12 +1,16 @@
 """From keys that are each sound to a mission: the rules that join several keys."""
 
+from pathlib import Path
+
 from lotraj.astro.bodies import BODIES, DAY_S, Body
+from lotraj.mission.ends import resolve_ends
 from lotraj.mission.engines import resolve_engine
 from lotraj.mission.findings import Findings, Key
 from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
 from lotraj.mission.model import Mission, Orbit, SolverOptions
-from lotraj.mission.orbits import period_s, resolve_orbit
+from lotraj.mission.orbits import period_s
 from lotraj.mission.schema import BodyKeys, MissionKeys
+from lotraj.mission.setting import KIND, Setting, check_ephemeris_span, check_setting, resolve_perturbations
 
 DURATION, REVOLUTIONS = ("duration",), ("revolutions",)
 ANGULAR_RANGE, SOLVER_MODEL = ("solver", "angular_range"), ("solver", "model")
@@ -15,12 +19,16 @@ ANGULAR_RANGE, SOLVER_MODEL = ("solver", "angular_range"), ("solver", "model")
 SLOWEST_PERIOD_RATIO = 2.0
 
 
-def resolve(keys: MissionKeys, default_name: str, findings: Findings) -> Mission:
-    """Raises InputError with every fault found, here or before."""
+def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findings) -> Mission:
+    """Raises InputError with every fault found, here or before. Relative paths start at `folder`."""
     body = _body(keys.central_body) if findings.trusts(("central_body",)) else None
     engine = resolve_engine(keys.engine, keys.functional, findings)
-    initial = resolve_orbit(keys.initial_orbit, ("initial_orbit",), body, findings)
-    target = resolve_orbit(keys.target_orbit, ("target_orbit",), body, findings)
+    setting = Setting(body, keys.epoch, keys.frame, folder)
+    check_setting(keys, setting, findings)
+    perturbations = resolve_perturbations(keys, setting, findings)
+    ends = resolve_ends(keys, setting, findings)
+    initial, target = ends.values()
+    check_ephemeris_span(keys, ends, findings)
     mass, dry_mass = keys.spacecraft.mass, keys.spacecraft.dry_mass
     if mass and dry_mass and dry_mass >= mass:
         findings.add_conflict(
@@ -45,6 +53,13 @@ def resolve(keys: MissionKeys, default_name: str, findings: Findings) -> Mission
         revolutions=keys.revolutions,
         solver=SolverOptions(keys.solver.model, keys.solver.branch, keys.solver.tolerance, keys.solver.angular_range),
         samples_per_revolution=keys.output.samples_per_revolution,
+        kind=keys.kind,
+        epoch=keys.epoch,
+        frame=keys.frame,
+        perturbations=perturbations,
+        departure_window_days=keys.departure_window,
+        departure_delay_days=keys.departure_delay,
+        warnings=tuple(findings.warnings),
     )
 
 
@@ -66,7 +81,10 @@ def _check_duration(keys: MissionKeys, findings: Findings) -> None:
 def _check_angular_range(keys: MissionKeys, ends: list[Orbit | None], findings: Findings) -> None:
     values = {REVOLUTIONS: keys.revolutions, ANGULAR_RANGE: keys.solver.angular_range}
     given = [key for key, value in values.items() if value is not None]
-    if len(given) == 2:
+    if keys.kind == "rendezvous" and ANGULAR_RANGE in given:
+        message = "in a rendezvous the target's motion fixes the angle flown. Remove angular_range, or use revolutions."
+        findings.add_conflict([KIND, ANGULAR_RANGE], message)
+    elif len(given) == 2:
         findings.add_conflict(given, "revolutions and solver.angular_range both fix the angle flown. Keep one.")
     elif given and keys.solver.model == "averaged":
         name = ".".join(given[0])
@@ -74,7 +92,7 @@ def _check_angular_range(keys: MissionKeys, ends: list[Orbit | None], findings: 
             f"{name} needs the full model, as the averaged one has no anomaly. Remove it, or use solver.model full."
         )
         findings.add_conflict([given[0], SOLVER_MODEL], message)
-    elif given == [REVOLUTIONS] and any(end and end.anomaly_deg is None for end in ends):
+    elif given == [REVOLUTIONS] and keys.kind == "transfer" and any(end and end.anomaly_deg is None for end in ends):
         message = "counts turns between two points. Give both orbits an anomaly, or use solver.angular_range."
         findings.add(REVOLUTIONS, message)
     elif given == [ANGULAR_RANGE] and all(end and end.anomaly_deg is not None for end in ends):

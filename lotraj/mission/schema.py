@@ -5,14 +5,17 @@ must be given.
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, WrapValidator
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from lotraj.astro.bodies import BODIES, LIGHT_KM_S
+from lotraj.astro.catalog.records import MeanElements
+from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
+from lotraj.mission.dated_fields import BOOLEAN, DATE, FILE, GEOPOTENTIAL, NORAD, OMM, TLE
 from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
 from lotraj.mission.findings import Key
 from lotraj.mission.model import SolverOptions
@@ -23,6 +26,8 @@ Mass = Annotated[float | None, quantity(units.MASS, limits.MASS_KG)]
 Length = Annotated[Element, element(units.LENGTH, limits.LENGTH_KM)]
 Altitude = Annotated[Element, element(units.LENGTH, (0, limits.LENGTH_KM[1]), "Give a height above the surface.")]
 Angle = Annotated[Element, element(units.ANGLE, limits.ANGLE_DEG)]
+Wait = Annotated[float | None, quantity(units.TIME, limits.WAIT_DAYS)]
+PLANETS = [name for name in BODIES if name not in ("sun", "moon")]
 
 
 def key(description: str, default: object = None) -> Any:
@@ -83,6 +88,20 @@ class OrbitKeys(Section):
     mean_anomaly: Angle = key("Makes this end a point, deg.")
     position: Annotated[Vector, vector(units.LENGTH, limits.LENGTH_KM[1])] = key("Position instead of elements, km.")
     velocity: Annotated[Vector, vector(units.SPEED, LIGHT_KM_S)] = key("Velocity at that position, km/s.")
+    epoch: Annotated[float | None, DATE] = key("When the object is at this point, if not at the mission's epoch.")
+    label: Annotated[str | None, text()] = key("What to call the object.")
+    catalog: Annotated[str | None, FILE] = key("A TLE or OMM file, relative to the mission file.")
+    norad: Annotated[int | None, NORAD] = key("The object's number in the catalog file.")
+    tle: Annotated[MeanElements | None, TLE] = key("The two lines of a TLE, after an optional name.")
+    omm: Annotated[MeanElements | None, OMM] = key("The keywords of one OMM, as in a JSON catalogue.")
+    opm: Annotated[str | None, FILE] = key("An OPM file, relative to the mission file.")
+    body: Annotated[str | None, choice("", PLANETS)] = key("A planet, from DE421.")
+
+
+class PerturbationKeys(Section):
+    geopotential: Annotated[tuple[int, int] | None, GEOPOTENTIAL] = key("EGM96's degree and order: 40x40, 8 or J2.")
+    sun: Annotated[bool, BOOLEAN] = key("The Sun's pull.", False)
+    moon: Annotated[bool, BOOLEAN] = key("The Moon's pull.", False)
 
 
 class SolverKeys(Section):
@@ -120,7 +139,7 @@ End = Annotated[Annotated[str, ORBIT_NAME] | OrbitKeys | None, READ_ORBIT]
 
 
 class MissionKeys(Section):
-    """A low-thrust transfer. A quantity is a number with a unit, or a bare number in the unit that its key names."""
+    """A low-thrust mission. A quantity is a number with a unit, or a bare number in the unit that its key names."""
 
     model_config = ConfigDict(title="lotraj mission")
     required: ClassVar = {
@@ -131,10 +150,13 @@ class MissionKeys(Section):
         "functional": "time",
     }
 
-    kind: Annotated[Literal["transfer"], choice("kind", ["transfer"])] = key("The kind of mission.", "transfer")
+    kind: Annotated[Literal["transfer", "rendezvous"], choice("kind", ["transfer", "rendezvous"])] = key(
+        "The kind of mission.", "transfer"
+    )
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
     central_body: Annotated[Annotated[str, BODY_NAME] | BodyKeys, READ_BODY] = key("The attracting body.", "earth")
-    frame: Annotated[str, choice("frame", ["gcrf"])] = key("The axes of both orbits.", "gcrf")
+    epoch: Annotated[float | None, DATE] = key("The departure, or the earliest one: ISO 8601, in UTC, TT or TDB.")
+    frame: Annotated[Frame, choice("frame", get_args(Frame))] = key("The axes of both orbits.", "gcrf")
     spacecraft: SpacecraftKeys = Field(default_factory=SpacecraftKeys, description="The spacecraft's masses.")
     engine: EngineKeys = Field(default_factory=EngineKeys, description="The engine.")
     initial_orbit: End = key("Where the transfer starts.")
@@ -146,6 +168,9 @@ class MissionKeys(Section):
         "Exact flight time, days. Needed by the functionals fuel and thrust."
     )
     revolutions: Annotated[int | None, count(0, limits.MAX_REVOLUTIONS)] = key("Whole turns between two points.")
+    departure_window: Wait = key("How long after the epoch the departure may be, days.")
+    departure_delay: Wait = key("The exact wait from the epoch to the departure, days.")
+    perturbations: PerturbationKeys = Field(default_factory=PerturbationKeys, description="The other forces.")
     solver: SolverKeys = Field(default_factory=SolverKeys, description="How to solve.")
     output: OutputKeys = Field(default_factory=OutputKeys, description="What to write.")
 
@@ -157,6 +182,7 @@ SECTIONS: dict[Key, type[Section]] = {
     ("engine",): EngineKeys,
     ("initial_orbit",): OrbitKeys,
     ("target_orbit",): OrbitKeys,
+    ("perturbations",): PerturbationKeys,
     ("solver",): SolverKeys,
     ("output",): OutputKeys,
 }

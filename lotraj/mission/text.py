@@ -1,29 +1,19 @@
 """From a path to clean text, whichever editor saved the file."""
 
-import codecs
 import os
 import re
 import stat
 import threading
 
+from lotraj.astro.decoding import decode, plain
 from lotraj.errors import InputError
 from lotraj.mission.findings import Place, printable
 from lotraj.mission.limits import MAX_FILE_BYTES, MAX_PIPE_WAIT_S
 
 STANDARD_INPUT = "-"
 
-# UTF-32's marks come first, because the little-endian one starts with UTF-16's.
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-LINE_END = re.compile("\r{0,2}\n|[\r\x85\u2028\u2029]")
-ODD_SPACE = re.compile("[\f\v\xa0\u2000-\u200a\u202f\u205f\u3000]")
 # Around a mission that was copied from Markdown.
 FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
-INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def read_text(path: str, source: str) -> str:
@@ -43,16 +33,15 @@ def read_text(path: str, source: str) -> str:
         raise _refusal(source, f"cannot be read ({cause}). Check the path and its permissions.") from None
     if len(data) > MAX_FILE_BYTES:
         raise _refusal(source, f"larger than the limit of {MAX_FILE_BYTES // 1024} KiB. Is this the mission file?")
-    # Ctrl-Z ends files from old DOS and Windows tools.
-    text = _decode(data).rstrip("\x1a")
+    text = decode(data)
     if "\0" in text:
         raise _refusal(source, "this is not a text file. Save the mission as plain text, in UTF-8.")
     return clean(text, source)
 
 
 def clean(text: str, source: str) -> str:
-    """Plain line ends and spaces for what only looks like them. Line numbers stay as an editor shows them."""
-    lines = ODD_SPACE.sub(" ", INVISIBLE.sub("", LINE_END.sub("\n", text))).split("\n")
+    """Plain text for the YAML parser. Line numbers stay as an editor shows them."""
+    lines = plain(text).split("\n")
     indents = {
         number: line[: len(line) - len(line.lstrip())]
         for number, line in enumerate(lines, 1)
@@ -98,22 +87,3 @@ def _read_in_time(path: str) -> bytes:
     if isinstance(outcome[0], OSError):
         raise outcome[0]
     return outcome[0]
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    # Without a mark, UTF-16 shows in the zero half of its ASCII characters.
-    for encoding, halves in [("utf-16-le", data[1::2]), ("utf-16-be", data[::2])]:
-        if 2 * halves.count(0) > len(halves):
-            return data.decode(encoding, errors="replace")
-    # Line by line, since a Windows-1252 editor may have added to a UTF-8 file.
-    return "".join(_decode_line(line) for line in data.splitlines(keepends=True))
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

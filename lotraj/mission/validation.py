@@ -26,6 +26,9 @@ SYNONYMS = {
         "isp": "specific_impulse",
         "mass": "wet_mass initial_mass",
         "functional": "objective minimize minimise",
+        "epoch": "date start_date departure_date",
+        "norad": "norad_id norad_cat_id satnum",
+        "geopotential": "gravity egm96 j2",
         "duration": "tof time_of_flight flight_time",
     }.items()
     for name in names.split()
@@ -37,7 +40,7 @@ def validate(data: dict[str, Any], findings: Findings) -> MissionKeys:
     """The keys that are sound. `data` loses the others, which go to `findings`."""
     if (kind := folded(data.get("kind"))) in unavailable_choices("kind"):
         # The other keys follow that kind's rules, so judging them as a transfer's would mislead.
-        findings.add(("kind",), f"{describe(kind)} is {NOT_AVAILABLE}. Only transfer is.")
+        findings.add(("kind",), f"{describe(kind)} is {NOT_AVAILABLE}. Use transfer or rendezvous.")
         raise findings.error()
     for path in SECTIONS:
         if isinstance(section := _section(data, path), dict):
