@@ -58,6 +58,8 @@ class Param(_Index):
     """Width ε of a smoothed switch."""
     FLOOR = auto()
     """η in |A| = √(A² + η²). A large one makes a constant-thrust engine steer like a power-limited one."""
+    BIAS = auto()
+    """β in the switching function |A| + ψ_spent + β·cos 2L. It breaks the tie where any place to thrust is as good."""
     ON = auto()
     ARC_START = auto()
     ARC_END = auto()
@@ -91,12 +93,13 @@ class Var(IntEnum):
 
     PSI_P, PSI_EX, PSI_EY, PSI_IX, PSI_IY, PSI_L, PSI_SPENT = range(7)
     LOG_DURATION, LOG_THRUST, FLOW, LOG_SMOOTHING, LOG_FLOOR = range(7, 12)
-    LOG_NORM = 12
+    BIAS = 12
+    LOG_NORM = 13
     """The length at which the initial costates are held."""
-    KICK = 13
+    KICK = 14
     """Four numbers, added to ex and ey at the start and at the target."""
-    START_LONGITUDE, END_LONGITUDE = 17, 18
-    START = 19
+    START_LONGITUDE, END_LONGITUDE = 18, 19
+    START = 20
     TARGET = START + len(Element)
 
 

@@ -47,7 +47,7 @@ class Shooting:
         values = np.append(out[:count], self._steering_hamiltonian(arrival))
         if not (np.isfinite(values).all() and np.isfinite(jacobian[: Row.SPENT]).all()):
             raise IntegrationError("the shot has no finite end")
-        return Point(z, values, jacobian)
+        return Point(z, values, jacobian, arrival.switches)
 
     def launch(self, z: Array) -> Launch:
         out = kernel("launch")(self.settings, (), z, _LAUNCHED * (1 + VARIABLES))
@@ -67,10 +67,13 @@ class Shooting:
         if not 0 < length < (np.inf if self.model.averaged else 1e6):
             raise IntegrationError("the flight has no sensible length")
         relative, absolute = np.full(len(Y), self.tolerance), np.full(len(Y), self.tolerance)
+        if self.model.law is Law.ALWAYS_ON:  # This costate then steers nothing, and must not steer the steps.
+            absolute[Y.PSI_SPENT] = np.inf
         if self.model.averaged:
             return Accuracy(relative, absolute, length / 2, 1500)
         # Time grows without bound, but an error in it is an error in phase however late it comes.
         relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * np.clip(length / 20, 1, 30)
+        absolute[Y.PSI_L] /= 1 + length / 100  # An error in it goes on adding to ψ_p.
         # No step may span two zeros of the slope of the switching function.
         longest = 0.7 if self.model.law is Law.SWITCHED else 1.2
         return Accuracy(relative, absolute, longest, int(2000 + 40 * length))

@@ -52,6 +52,8 @@ def converge(equations: Equations, z: Array, enough: float = 1e-5, steps: int = 
     try:
         return newton(equations, z, enough=enough, evaluations=15)
     except Stalled:
+        if not steps:
+            raise
         return follow(equations, z, enough=enough, steps=steps)
 
 
@@ -65,8 +67,8 @@ class _Homotopy:
 
     def evaluate(self, z: Array, directions: Array) -> Point:
         self.evaluations += 1
-        _, values, jacobian = self.equations.evaluate(z[:-1], directions[:-1])
+        _, values, jacobian, kinks = self.equations.evaluate(z[:-1], directions[:-1])
         if self.fading is None:
             self.fading = np.zeros_like(values)
             self.fading[self.equations.rows] = values[self.equations.rows]
-        return Point(z, values - (1 - z[-1]) * self.fading, jacobian + np.outer(self.fading, directions[-1]))
+        return Point(z, values - (1 - z[-1]) * self.fading, jacobian + np.outer(self.fading, directions[-1]), kinks)

@@ -25,6 +25,8 @@ class Point(NamedTuple):
     z: Array
     values: Array
     jacobian: Array
+    kinks: int = 0
+    """Switches along the way. The function is smooth while their number stays the same."""
 
 
 @dataclass(frozen=True)
@@ -65,52 +67,73 @@ def newton(
     The Jacobian covers the `spare` directions too, and the steps use each as far as its `give` allows. Once a step
     is shorter than `enough`, it is taken on the linear model alone and ends the iteration.
     """
-    count = equations.basis.shape[1]
     directions = equations.basis if spare is None else np.hstack([equations.basis, spare])
     scale = np.ones(directions.shape[1])
-    scale[count:] = give
-    rows, weights = equations.rows, equations.weights
-    noise = np.min(equations.tolerance * weights)
+    scale[equations.basis.shape[1] :] = give
+    slack = equations.tolerance * equations.weights + 0.1 * enough
 
-    point, fresh = equations.evaluate(z, directions), True
+    point, corrected = equations.evaluate(z, directions), None
+    model = _LinearModel(equations, point, scale)
     for spent in range(1, evaluations + 1):
-        if fresh:
-            residual, jacobian = point.values[rows] * weights, point.jacobian[rows] * weights[:, None] * scale
-            left, sigma, right = np.linalg.svd(jacobian, full_matrices=False)
-            parts = left.T @ residual
-            # Noise along a nearly singular direction would call for a long and useless step.
-            usable = (sigma > SINGULAR * sigma[0]) & ((np.abs(parts) > noise) | (np.abs(parts) < 1e-5 * sigma))
-        inverse = _damped_inverse(sigma, parts, usable, radius)
-        step = -right.T @ (inverse * parts)
-        length, unexplained = float(np.linalg.norm(step)), residual + jacobian @ step
-        if length < enough and np.all(np.abs(unexplained) <= equations.tolerance * weights + 0.1 * enough):
-            return Point(
-                point.z + directions @ (scale * step), point.values + point.jacobian @ (scale * step), point.jacobian
-            )
-        if equations.misfit(point) <= 1:
-            return point
-        if spent == evaluations or length < 1e-15:
+        inverse = model.inverse(radius)
+        step = -inverse @ model.residual
+        length, unexplained = float(np.linalg.norm(step)), model.residual + model.jacobian @ step
+        if length < enough and np.all(np.abs(unexplained) <= slack) and np.all(np.abs(model.residual) <= 30 * slack):
+            move = scale * step
+            return point._replace(z=point.z + directions @ move, values=point.values + point.jacobian @ move)
+        if equations.misfit(point) <= 1 or spent == evaluations or length < 1e-15:
             break
 
+        taken, corrected = step if corrected is None else corrected, None
         try:
-            trial = equations.evaluate(point.z + directions @ (scale * step), directions)
+            trial = equations.evaluate(point.z + directions @ (scale * taken), directions)
         except ArithmeticError:
-            radius, fresh = 0.25 * length, False
+            radius = 0.25 * length
             continue
         # Deuflhard's natural level judges the new residual by the step that it would call for.
-        found = trial.values[rows] * weights
-        level, expected = (np.linalg.norm(inverse * (left.T @ r)) for r in (found, unexplained))
+        found = _LinearModel(equations, trial, scale)
+        level, expected = (np.linalg.norm(inverse @ residual) for residual in (found.residual, unexplained))
         gain = (length - level) / max(length - expected, 1e-300)
-        fresh = bool(gain > 0.05 or np.linalg.norm(found) < 0.5 * np.linalg.norm(residual))
-        if fresh:
-            point, radius = trial, max(radius, 2.5 * length) if gain > 0.6 else length
+        if gain > 0.05 or np.linalg.norm(found.residual) < 0.5 * np.linalg.norm(model.residual):
+            point, model, radius = trial, found, max(radius, 2.5 * length) if gain > 0.6 else length
         elif equations.misfit(point) <= NOISE_MARGIN:
-            return point
-        else:
+            break
+        elif not 0 < trial.kinks - point.kinks <= 4 or (corrected := model.past_birth(found, taken, inverse)) is None:
             radius = 0.3 * length
     if equations.misfit(point) <= NOISE_MARGIN:
         return point
     raise Stalled("Newton's method did not converge")
+
+
+class _LinearModel:
+    """The weighted residual at a point, and its Jacobian by the scaled unknowns."""
+
+    def __init__(self, equations: Equations, point: Point, scale: Array) -> None:
+        self.residual = point.values[equations.rows] * equations.weights
+        self.jacobian = point.jacobian[equations.rows] * equations.weights[:, None] * scale
+        self._noise = np.min(equations.tolerance * equations.weights)
+
+    def inverse(self, radius: float) -> Array:
+        """The pseudo-inverse, damped so that its step is about `radius` long at most."""
+        left, sigma, right = np.linalg.svd(self.jacobian, full_matrices=False)
+        parts = left.T @ self.residual
+        # Noise along a nearly singular direction would call for a long and useless step.
+        usable = (sigma > SINGULAR * sigma[0]) & ((np.abs(parts) > self._noise) | (np.abs(parts) < 1e-5 * sigma))
+        return right.T * _damped_inverse(sigma, parts, usable, radius) @ left.T
+
+    def past_birth(self, trial: "_LinearModel", taken: Array, inverse: Array) -> Array | None:
+        """A better step, where the one taken gave birth to an arc.
+
+        A newborn arc grows as a square root, which Newton's method overshoots from either side for ever. So fit
+        residual + jacobian·step + excess·√(1 + 2·growth·(step − taken)) to the trial, and solve that.
+        """
+        excess = trial.residual - self.residual - self.jacobian @ taken
+        growth = excess @ (trial.jacobian - self.jacobian) / (excess @ excess)
+        step, answer = -inverse @ self.residual, inverse @ excess
+        steepness, reach = growth @ answer, 1 + 2 * growth @ (step - taken)
+        if not (steepness > 0 and reach > 0 and growth @ taken > 0.4):
+            return None
+        return step - answer * reach / (steepness + np.sqrt(steepness**2 + reach))
 
 
 def _damped_inverse(sigma: Array, parts: Array, usable: Array, radius: float) -> Array:

@@ -25,7 +25,7 @@ def full_kernels(law: Law) -> Iterator[Kernel]:
     x = x._replace(longitude=longitude)
     place = at_true_longitude(x)
     vector = primer(x, psi, place)
-    hamiltonian = ENGINES[law](vector, x, psi, p) + psi.longitude * longitude_rate(x, place)
+    hamiltonian = ENGINES[law](vector, place, x, psi, p) + psi.longitude * longitude_rate(x, place)
 
     rates = _canonical_equations(hamiltonian, x, psi)
     angular_rate = rates[Y.CLOCK]
@@ -34,7 +34,7 @@ def full_kernels(law: Law) -> Iterator[Kernel]:
     rates = rates / angular_rate + ca.vertcat(ca.if_else(angular_rate > 0, 0, ca.inf), ca.SX(len(Y) - 1, 1))
     yield Kernel(f"full_{law.value}", longitude, y, p, rates, LANES)
 
-    s = switching(vector, x, psi, p)
+    s = switching(vector, place, x, psi, p)
     yield Kernel(f"observe_{law.value}", longitude, y, p, ca.vertcat(vector, s, hamiltonian, angular_rate))
     if law is Law.SWITCHED:
         slope = ca.jtimes(s, ca.vertcat(y, longitude), ca.vertcat(rates, 1))
@@ -53,13 +53,14 @@ def averaged_kernels(law: Law) -> Iterator[Kernel]:
 
     arc = p[Param.ARC_END] - p[Param.ARC_START]
     place, dwell = at_eccentric_longitude(x, p[Param.ARC_START] + fraction * arc)
-    hamiltonian = ENGINES[law](primer(x, slow, place), x, psi, p) * dwell + psi.longitude * mean_motion(x)
+    hamiltonian = ENGINES[law](primer(x, slow, place), place, x, psi, p) * dwell + psi.longitude * mean_motion(x)
     rates = _canonical_equations(weight * arc / (2 * ca.pi) * hamiltonian, x, psi)
     yield Kernel(f"averaged_{law.value}", time, y, p, rates, LANES, node=ca.vertcat(fraction, weight))
 
     if law is Law.SWITCHED:
         angle = ca.SX.sym("F")
-        s = switching(primer(x, slow, at_eccentric_longitude(x, angle)[0]), x, psi, p)
+        place, _ = at_eccentric_longitude(x, angle)
+        s = switching(primer(x, slow, place), place, x, psi, p)
         both = ca.substitute(ca.vertcat(s, ca.gradient(s, angle)), angle, p[Param.ARC_START])
         yield Kernel("averaged_switching", time, y, p, both, LANES, differentiated=1)
 

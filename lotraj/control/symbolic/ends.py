@@ -32,7 +32,7 @@ def end_kernels() -> Iterator[Kernel]:
 
     first = ca.vertcat(start[ELEMENTS], averaged * start[Y.CLOCK], 0, psi)
     smoothing, floor = ca.exp(z[Var.LOG_SMOOTHING]), ca.exp(z[Var.LOG_FLOOR])
-    parameters = ca.vertcat(ca.exp(z[Var.LOG_THRUST]), z[Var.FLOW], smoothing, floor, 1, 0, 2 * ca.pi)
+    parameters = ca.vertcat(ca.exp(z[Var.LOG_THRUST]), z[Var.FLOW], smoothing, floor, z[Var.BIAS], 1, 0, 2 * ca.pi)
     span = ca.if_else(averaged, ca.vertcat(0, duration), ca.vertcat(start[Y.CLOCK], target[Y.CLOCK]))
     yield Kernel("launch", settings, _NOTHING, z, _with_jacobian(ca.vertcat(first, parameters, span), z))
 

@@ -6,7 +6,7 @@ chain is also run between ends that are kicked to a marked eccentricity, and the
 
 import numpy as np
 
-from lotraj.control.layout import ELEMENTS, Law, Row, Var
+from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var
 from lotraj.control.models import Model
 from lotraj.problems.transfer.attempts import successes
 from lotraj.problems.transfer.coast import SAME
@@ -25,6 +25,7 @@ from lotraj.problems.transfer.setup import Transfer
 from lotraj.problems.transfer.stages import staged
 
 KICK = 0.3
+FIRST_BIAS = 0.3
 GUESS_TOLERANCE = 1e-8
 
 
@@ -53,7 +54,7 @@ class AveragedChain:
         return successes(staged("averaged least time", at_true_thrust), self.families)
 
     def least_fuel(self) -> list[Extremal]:
-        """Still smoothed."""
+        """Smoothed, as a rule."""
         plain = successes(self._smoothed, [f for f in self.families if f.thrust < self.transfer.thrust])
         if self.transfer.mission.solver.branch == "circular" or not plain:
             return distinct(plain)
@@ -62,7 +63,12 @@ class AveragedChain:
         def from_kick(kicked: Extremal) -> Extremal:
             # The kicked ends take a thrust of their own, at which they have as much time to spare.
             smoothed = self._smoothed(kicked, kicked.thrust / duty)
-            return _walked_back(smoothed, {Var.LOG_THRUST: np.log(self.transfer.thrust)})
+            true_thrust = {Var.LOG_THRUST: np.log(self.transfer.thrust)}
+            walked = _walked_back(smoothed, true_thrust)
+            if len(distinct([*plain, walked])) > len(plain) or not _is_nearly_singular(walked):
+                return walked
+            # The smoothing outweighs the little that eccentricity gains here, and only exact switches show it.
+            return _walked_back(staged("averaged exact switches", switched)(smoothed), true_thrust, steps=25)
 
         return distinct(sorted(plain + successes(from_kick, self.kicked), key=lambda family: family.cost))
 
@@ -87,8 +93,19 @@ class AveragedChain:
 
 
 def with_exact_switches(smoothed: Extremal) -> Extremal:
-    exact = switched(smoothed, attempts=3)
+    exact = smoothed if smoothed.model.law is Law.SWITCHED else switched(smoothed, attempts=3)
     return best_free_angles(exact) if exact.transfer.start.free or exact.transfer.target.free else exact
+
+
+def biased(family: Extremal) -> Extremal:
+    """Exact switches where the switching function is flat, from a bias that picks two places in each revolution."""
+    return family.moved({Var.BIAS: FIRST_BIAS * min(1.0, 20 * smoothing_for(family))})
+
+
+def _is_nearly_singular(family: Extremal) -> bool:
+    launch = family.shooting.launch(family.z)
+    switching = family.model.observe(np.linspace(0, 2 * np.pi, 24), launch.y, launch.p)[:, Seen.SWITCHING]
+    return bool(np.ptp(switching) < 2 * launch.p[Param.SMOOTHING])
 
 
 def holding_range(family: Extremal, angular_range: float) -> Extremal:
@@ -128,9 +145,9 @@ def _coasts(transfer: Transfer) -> list[Extremal]:
     ]
 
 
-def _walked_back(kicked: Extremal, also: dict[Var, float] | None = None) -> Extremal:
+def _walked_back(kicked: Extremal, also: dict[Var, float] | None = None, steps: int = 40) -> Extremal:
     goal = {Var.KICK + k: 0.0 for k in range(4)} | (also or {})
-    return staged("averaged eccentric family", lambda family: family.moved(goal))(kicked)
+    return staged("averaged eccentric family", lambda family: family.moved(goal, steps=steps))(kicked)
 
 
 def _normalised(family: Extremal) -> Extremal:

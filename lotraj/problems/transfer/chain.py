@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lotraj.control.layout import Var
+from lotraj.control.layout import Law, Var
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
 from lotraj.problems.transfer import direct
 from lotraj.problems.transfer.attempts import cheapest, successes
-from lotraj.problems.transfer.averaged import AveragedChain, holding_range, with_exact_switches
-from lotraj.problems.transfer.engine_stages import without_floor
+from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
+from lotraj.problems.transfer.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
 from lotraj.problems.transfer.search import best_free_angles, best_range
@@ -79,7 +79,7 @@ class Chain:
     def best(self) -> Extremal:
         transfer = self.transfer
         if transfer.mission.solver.model == "averaged":
-            return cheapest(self._averaged_families())
+            return cheapest(self._averaged_families()[:1])
         if transfer.mission.functional == "time":
             return self._least_time()
         if transfer.power:
@@ -101,7 +101,8 @@ class Chain:
         """Each family with exact switches where they can be had, and behind them the smoothed ones."""
         with self.monitor.allowance(2e6):
             smoothed = self.averaged.least_fuel()
-            return successes(staged("averaged exact switches", with_exact_switches), smoothed[:3]) + smoothed
+            exact = successes(staged("averaged exact switches", with_exact_switches), smoothed[:3])
+            return distinct(exact) + [family for family in smoothed if family.model.law is Law.SMOOTHED]
 
     def _least_time(self) -> Extremal:
         def without_averaging() -> list[Extremal]:
@@ -121,21 +122,26 @@ class Chain:
             fastest = self._fastest_in_time()
 
         def from_least_thrust() -> list[Extremal]:
-            families = self.averaged.families
-            return successes(direct.with_switches, self._searched(self._from_averaged(families), families))
+            return successes(direct.with_switches, self._searched(self._from_averaged(self.averaged.families)))
 
         def without_averaging() -> list[Extremal]:
             return successes(direct.with_switches, self._always_on_optima())
 
+        def with_bias() -> list[Extremal]:
+            smoothed = [family for family in families if family.model.law is Law.SMOOTHED][:1]
+            full = self._from_averaged(successes(lambda family: switched(biased(family)), smoothed))
+            return successes(staged("full tie-break", lambda e: without_bias(e.improved(1e-6))), full)
+
+        families = self._averaged_least_fuel()
         try:
-            return self._best_of(self._averaged_least_fuel(), without_averaging, from_least_thrust)
+            return self._best_of(families, without_averaging, from_least_thrust, with_bias)
         except ArithmeticError:
             fastest = fastest or self._fastest_in_time()
         slower = fastest.but(minimised=Var.LOG_THRUST)
         with self.monitor.allowance(_allowance(fastest.revolutions)):
             for duration in np.geomspace(fastest.duration, transfer.duration, 6)[1:]:
                 slower = staged("full least thrust", lambda e, d=duration: direct.stretched(e, d))(slower)
-            return cheapest(self._searched([direct.with_switches(slower)], []))
+            return cheapest(self._searched([direct.with_switches(slower)]))
 
     def _fastest_in_time(self) -> Extremal:
         fastest = self._least_time()
@@ -159,7 +165,7 @@ class Chain:
                 with self.monitor.allowance(_allowance(revolutions)):
                     found += route()
         with self.monitor.allowance(_allowance(revolutions)):
-            return cheapest(self._searched(found, families))
+            return cheapest(self._searched(found))
 
     def _from_averaged(self, families: list[Extremal]) -> list[Extremal]:
         """The full extremals of the best family that converges, and of those that are nearly as cheap."""
@@ -179,7 +185,7 @@ class Chain:
                 found, leader = found + full, leader or family
         return found
 
-    def _searched(self, found: list[Extremal], families: list[Extremal]) -> list[Extremal]:
+    def _searched(self, found: list[Extremal]) -> list[Extremal]:
         """Search around the cheapest extremals. One that cannot be improved still counts."""
         local = successes(staged("range search", lambda e: e.improved(1e-7)), found) or found
         rivals = [

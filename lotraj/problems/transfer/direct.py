@@ -71,7 +71,7 @@ def at_true_thrust(extremal: Extremal) -> Extremal:
         excess = extremal.z[Var.LOG_THRUST] - goal
         slope = extremal.sensitivity(Var.LOG_DURATION)[1][Row.LOG_THRUST]
         if slope < 0 and abs(excess) < 0.02 * min(1.0, slope**2):
-            return without_floor(extremal.but(minimised=Var.LOG_DURATION).moved({Var.LOG_THRUST: goal}))
+            return without_floor(extremal.but(minimised=Var.LOG_DURATION).moved({Var.LOG_THRUST: goal}, yielding=True))
         step = float(np.clip(-excess / slope, -reach, reach)) if slope < 0 else -reach
         try:
             trial = stretched(extremal, extremal.duration * np.exp(step))

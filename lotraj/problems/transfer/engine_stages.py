@@ -8,10 +8,11 @@ import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
 from lotraj.numerics.newton import Stalled
+from lotraj.problems.transfer.attempts import first_success
 from lotraj.problems.transfer.extremal import Extremal
 
-LIKE_POWER_LIMITED = 3.0
-"""A floor under |A| that is so far above |A| ≈ 1 that the thrust is nearly proportional to A."""
+LIKE_POWER_LIMITED = (3.0, 40.0)
+"""Floors so far above |A| ≈ 1 that the thrust is nearly proportional to A. A sharply peaked |A| needs the second."""
 SOFT_FLOOR = 0.03
 """The floor that a quadrature of a few dozen nodes needs where A passes through zero."""
 NO_FLOOR = 1e-8
@@ -40,14 +41,16 @@ def with_unit_primer(extremal: Extremal) -> Extremal:
 
 def least_thrust(power: Extremal) -> Extremal:
     """The engine that is always on, over the duration of a power-limited extremal."""
-    start = {
-        Var.LOG_THRUST: np.log(power.thrust * np.hypot(1, LIKE_POWER_LIMITED)),
-        Var.LOG_FLOOR: np.log(LIKE_POWER_LIMITED),
-        Var.FLOW: 0.0,
-        Var.PSI_SPENT: 0.0,
-    }
-    guess = power.under(Law.ALWAYS_ON).but(start, minimised=Var.LOG_THRUST).scaled(1.0)
-    return guess.moved({Var.LOG_FLOOR: np.log(SOFT_FLOOR), Var.FLOW: power.transfer.flow})
+
+    def from_floor(floor: float) -> Extremal:
+        thrust = power.thrust * np.hypot(1, floor)
+        start = {Var.LOG_THRUST: np.log(thrust), Var.LOG_FLOOR: np.log(floor), Var.FLOW: 0.0, Var.PSI_SPENT: 0.0}
+        guess = power.under(Law.ALWAYS_ON).but(start, minimised=Var.LOG_THRUST).scaled(1.0)
+        if floor > LIKE_POWER_LIMITED[0]:
+            guess = guess.moved({Var.LOG_FLOOR: 0.0})
+        return guess.moved({Var.LOG_FLOOR: np.log(SOFT_FLOOR), Var.FLOW: power.transfer.flow})
+
+    return first_success(from_floor, LIKE_POWER_LIMITED)
 
 
 def without_floor(extremal: Extremal) -> Extremal:
@@ -66,6 +69,20 @@ def throttled(always_on: Extremal, thrust: float) -> Extremal:
     switching = (2 * duty - 1) / (2 * np.sqrt(duty * (1 - duty)))
     start = {Var.LOG_THRUST: np.log(thrust), Var.LOG_SMOOTHING: 0.0, Var.PSI_SPENT: switching - 1}
     return always_on.under(Law.SMOOTHED).but(start).scaled(1.0).moved({})
+
+
+def without_bias(extremal: Extremal) -> Extremal:
+    """With as little bias as still converges. What is left bounds the relative loss in Δv by twice its size."""
+    factor = 0.3
+    for _ in range(25):
+        bias = extremal.z[Var.BIAS] * factor
+        try:
+            extremal = extremal.moved({Var.BIAS: bias if bias > 1e-6 else 0.0}, yielding=True, steps=3)
+        except ArithmeticError:
+            factor = np.sqrt(factor)
+        if factor > 0.8 or not extremal.z[Var.BIAS]:
+            break
+    return extremal
 
 
 def smoothing_for(extremal: Extremal) -> float:

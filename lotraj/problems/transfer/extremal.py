@@ -67,6 +67,11 @@ class Extremal:
         return self.angular_range / TURN
 
     @property
+    def is_least_time(self) -> bool:
+        """Then a fixed range can be singular: between coplanar circles, none is shorter than the best one."""
+        return self.model.law is Law.ALWAYS_ON and self.minimised is Var.LOG_DURATION
+
+    @property
     def cost(self) -> float:
         """The logarithm of what is minimised."""
         if self.model.law is Law.POWER_LIMITED:
@@ -96,7 +101,7 @@ class Extremal:
 
     def corrected(self, evaluations: int = 15) -> "Extremal":
         """As `solved`, but by Newton's method alone."""
-        return self._at(newton(self.equations(), self.z, enough=1e-5, evaluations=evaluations))
+        return self._at(newton(self.equations(self.is_least_time), self.z, enough=1e-5, evaluations=evaluations))
 
     def moved(self, variables: dict[Any, Any], yielding: bool = False, steps: int = 60) -> "Extremal":
         """Follow the extremal as the given variables move to new values."""
@@ -109,7 +114,7 @@ class Extremal:
         return self._at(descend(self.equations(), self._choices(), self.z, precision, to_beat - offset))
 
     def polished(self) -> "Extremal":
-        equations = self.equations()
+        equations = self.equations(self.is_least_time)
         return self._at(polish(equations, newton(equations, self.z).z))
 
     def sensitivity(self, variable: Var) -> tuple[Array, Array]:
@@ -149,11 +154,10 @@ class Extremal:
         start, end = _AXES[Var.START_LONGITUDE], _AXES[Var.END_LONGITUDE]
         if self.model.averaged:
             return []
-        if transfer.fixed_range is not None:
-            return [] if transfer.start.is_point or transfer.target.is_point else [start + end]
-        if transfer.start.is_point:
-            return [] if transfer.target.is_point else [end]
-        return [start] if transfer.target.is_point else [start + end, end]
+        both = [start + end] if transfer.start_matters and not transfer.target.is_point else []
+        if transfer.fixed_range is not None or transfer.between_points:
+            return both
+        return [start] if transfer.target.is_point else [*both, end]
 
     def _choices(self) -> Choices:
         directions = self.free_longitudes()
@@ -188,7 +192,7 @@ class Extremal:
         values, law = point.values, self.model.law
         # The equations hold for the greatest time or fuel as well as for the least.
         if (law is Law.SWITCHED and values[Row.PSI_SPENT] >= 0) or (
-            law is Law.ALWAYS_ON and self.minimised is Var.LOG_DURATION and values[Row.STEERING_HAMILTONIAN] <= 0
+            self.is_least_time and values[Row.STEERING_HAMILTONIAN] <= 0
         ):
             raise Stalled("the extremal found is no minimum")
         return replace(self, z=point.z, values=values)

@@ -1,11 +1,12 @@
 """From the best extremal to a result, or to the reason why it is no solution."""
 
+import logging
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from lotraj.control.layout import Element, Law, Y
+from lotraj.control.layout import Element, Law, Var, Y
 from lotraj.errors import NoSolutionError
 from lotraj.mission import to_document
 from lotraj.numerics.ode import Path
@@ -15,6 +16,8 @@ from lotraj.problems.transfer.sampling import sample
 from lotraj.problems.transfer.tables import Tables
 from lotraj.results.result import Result, fingerprints, summary_head
 from lotraj.results.verification import verify
+
+log = logging.getLogger("lotraj")
 
 
 class FailedVerificationError(NoSolutionError):
@@ -70,6 +73,13 @@ def _result(extremal: Extremal) -> Result:
         "costate_axes": tables.costate_axes().tolist(),
         "steering_axes": transfer.axes.tolist(),
     }
+    if bias := float(extremal.z[Var.BIAS]):
+        summary["switching_bias"] = bias
+        log.warning(
+            "Here it hardly matters where in a revolution the engine runs, and a bias had to break the tie. "
+            "The delta-v may exceed the least by a fraction of up to %.1g.",
+            2 * bias,
+        )
     return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
 
 

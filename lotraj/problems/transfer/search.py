@@ -82,7 +82,7 @@ def _next_turn(costs: dict[int, float], lowest: int, tried: set[int]) -> int | N
 
 def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
     transfer = extremal.transfer
-    start_is_free, end_is_free = not transfer.start.is_point, not transfer.target.is_point
+    start_is_free, end_is_free = transfer.start_matters, not transfer.target.is_point
     tied = transfer.fixed_range is not None
     if tied and not (start_is_free and end_is_free):
         return
@@ -124,7 +124,7 @@ def _hopped(extremal: Extremal, hop: Hop) -> Extremal:
         launch = extremal.shooting.launch(extremal.z)
         revolution = Revolution(extremal.model, launch.y, launch.p)
         goal[Var.PSI_L] = revolution.psi_l(start + hop[0], revolution.secular(start, extremal.z[Var.PSI_L]))
-    return extremal.but(goal).scaled(1.0).solved(yielding=True, steps=4)
+    return extremal.but(goal).scaled(1.0).solved(yielding=True, steps=0 if extremal.is_least_time else 3)
 
 
 def _same_place(one: Extremal, other: Extremal) -> bool:

@@ -82,6 +82,12 @@ class Transfer:
         """Whether both orbits are circles in one plane, so that a solution can be turned about the pole."""
         return max(self.start.e, self.target.e, np.linalg.norm(self.start.pole - self.target.pole)) < 1e-9
 
+    @property
+    def start_matters(self) -> bool:
+        """Whether the place of departure is free, and makes a difference."""
+        round_ends = self.is_axisymmetric and not (self.start.free | self.target.free) - {Element.LOG_SIZE}
+        return not self.start.is_point and (self.target.is_point or not round_ends)
+
     def variables(self) -> Array:
         """The mission's own numbers, with zero costates."""
         z = np.zeros(VARIABLES)
