@@ -10,6 +10,7 @@ from lotraj.astro.timescales import SCALES, parse_date
 from lotraj.errors import InputError
 
 NUMBER = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?) *(?:\[(.*)\])?")
+HOW_TO_GIVE = {"OMM": "Give it as {catalog: FILE}.", "OPM": "Give it as {opm: FILE}."}
 
 
 @dataclass
@@ -32,6 +33,14 @@ class Message:
 
     def spoil(self, line: int, reason: str) -> None:
         self.fault = self.fault or RecordError(line, reason)
+
+    def require(self, kind: str) -> None:
+        """That the message is of this kind, and sound in its notation."""
+        if self.kind != kind:
+            remedy = HOW_TO_GIVE.get(self.kind, "Give a TLE, an OMM or an OPM instead.")
+            raise RecordError(self.line, f"this is an {self.kind}, not an {kind}. {remedy}")
+        if self.fault:
+            raise self.fault
 
     def error(self, keyword: str, reason: str) -> RecordError:
         line = self.entries[keyword][-1][1] if keyword in self.entries else self.line

@@ -20,11 +20,7 @@ def omm_record(message: Message) -> MeanElements | Broken:
 
 def mean_elements(message: Message) -> MeanElements:
     """Raises RecordError."""
-    if message.kind != "OMM":
-        remedy = "Give it as {opm: FILE}." if message.kind == "OPM" else "Give a TLE or an OMM."
-        raise RecordError(message.line, f"this is an {message.kind}, which holds no SGP4 elements. {remedy}")
-    if message.fault:
-        raise message.fault
+    message.require("OMM")
     _check_theory(message)
     epoch = message.instant("EPOCH")
     if "REF_FRAME_EPOCH" in message.entries and message.instant("REF_FRAME_EPOCH") != epoch:

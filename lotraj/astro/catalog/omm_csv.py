@@ -8,7 +8,10 @@ from lotraj.astro.catalog.message import Message, normal_keyword
 from lotraj.astro.catalog.omm import IMPLIED
 
 DELIMITERS = ",;\t|"
-HEADER = re.compile(r"^(?=.*\bEPOCH\b)(?=.*\b(?:MEAN[_ ]MOTION|ECCENTRICITY)\b)", re.MULTILINE | re.IGNORECASE)
+# A line of JSON or XML can hold the same words.
+HEADER = re.compile(
+    r"^(?!.*(?:\":|<))(?=.*\bEPOCH\b)(?=.*\b(?:MEAN[_ ]MOTION|ECCENTRICITY)\b)", re.MULTILINE | re.IGNORECASE
+)
 DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 

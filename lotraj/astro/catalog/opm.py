@@ -7,7 +7,7 @@ import numpy as np
 from lotraj.astro import frames
 from lotraj.astro.bodies import BODIES
 from lotraj.astro.catalog.message import Message
-from lotraj.astro.catalog.records import RecordError, StateMessage
+from lotraj.astro.catalog.records import StateMessage
 from lotraj.astro.catalog.values import object_name, quoted
 from lotraj.astro.elements import Array
 
@@ -32,11 +32,7 @@ MAX_COMPONENT = 1e12
 
 def state_message(message: Message) -> StateMessage:
     """Raises RecordError."""
-    if message.kind != "OPM":
-        remedy = "Give it as {catalog: FILE}." if message.kind == "OMM" else "Give an OPM, or position and velocity."
-        raise RecordError(message.line, f"this is an {message.kind}, not an OPM. {remedy}")
-    if message.fault:
-        raise message.fault
+    message.require("OPM")
     if (centre := CENTRES.get(word := message.word("CENTER_NAME"))) is None:
         raise message.error("CENTER_NAME", f"is {quoted(word)}. Refer the state to the Sun, the Moon or a planet.")
     epoch = message.instant("EPOCH")

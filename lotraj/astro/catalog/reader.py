@@ -22,6 +22,7 @@ MAX_BROKEN = 10_000
 # The format shows at the start.
 HEAD_LENGTH = 65_536
 XML = re.compile(r"^[ \t]*<[?!A-Za-z]", re.MULTILINE)
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 JSON = re.compile(r'\{\s*"')
 
 
@@ -64,12 +65,14 @@ def _messages(text: str) -> Iterator[Message] | None:
     """None if the text is in no notation of CCSDS messages."""
     head = text[:HEAD_LENGTH]
     # Whichever shows first, since a message may quote a TLE in a comment, and a name may hold anything.
-    signs = [(XML, xml_messages), (JSON, json_messages), (kvn.HEADER, kvn.kvn_messages), (tle.ELEMENT_LINE, None)]
+    signs = [
+        (XML, xml_messages),
+        (JSON, json_messages),
+        (kvn.HEADER, kvn.kvn_messages),
+        (omm_csv.HEADER, omm_csv.csv_messages),
+        (tle.ELEMENT_LINE, None),
+    ]
     found = [(match.start(), read) for pattern, read in signs if (match := pattern.search(head))]
-    if table := omm_csv.HEADER.search(head):
-        # A line of XML or JSON can hold the same words, so the table must show on an earlier one.
-        line_end = head.find("\n", table.start())
-        found.append((len(head) if line_end < 0 else line_end, omm_csv.csv_messages))
     read = min(found, key=lambda entry: entry[0])[1] if found else None
     return read(text) if read else None
 
@@ -91,6 +94,8 @@ def _read_text(path: str | os.PathLike[str]) -> str:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 1024**2} MiB. Split the file.")
     text = decode(data)
-    if "\0" in text[:HEAD_LENGTH]:
+    head = text[:HEAD_LENGTH]
+    # A stray control character is a fault of its record alone. Compressed data has one in every dozen bytes.
+    if 50 * len(CONTROL.findall(head)) > len(head):
         raise InputError(f"{path}: this is not a text file. Unpack it, or save it as plain text.")
     return plain(text)
