@@ -2,12 +2,12 @@
 
 import os
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import click
 
-from lotraj.cli.check import check
-from lotraj.cli.example import example
 from lotraj.cli.process import (
     EXIT_CLOSED_PIPE,
     Interruption,
@@ -16,12 +16,12 @@ from lotraj.cli.process import (
     exit_now,
     tolerate_any_encoding,
 )
-from lotraj.cli.schema import schema
-from lotraj.cli.solve import solve
-from lotraj.cli.verify import verify
 from lotraj.cli.watchdog import abandoned
 from lotraj.errors import LotrajError
 from lotraj.version import VERSION
+
+# Each is the name of a module here, and of the command in it.
+_NAMES = ("solve", "continue_", "batch", "gradient", "verify", "plot", "export", "check", "example", "schema")
 
 
 class _Commands(click.Group):
@@ -41,7 +41,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, verify, check, example, schema],
+    commands=[getattr(import_module(f"{__name__}.{n}"), n) for n in _NAMES if find_spec(f"{__name__}.{n}")],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="lotraj", message="%(prog)s %(version)s")
