@@ -21,6 +21,10 @@ def reporting(quiet: bool) -> Iterator[Callable[[str], None]]:
         yield announce
 
 
+def warn(message: str) -> None:
+    _print(f"Warning: {message}")
+
+
 class _Messages(logging.Handler):
     def __init__(self, say: Callable[[str], object]) -> None:
         super().__init__()

@@ -1,37 +1,24 @@
 """`lotraj solve`."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import click
 
-from lotraj.cli.options import set_option
-from lotraj.errors import NoSolutionError
-
-
-def _seconds(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise click.BadParameter("give a positive number of seconds")
-    return value
+from lotraj.cli.options import compare_option, format_option, quiet_option, set_option, time_limit_option
+from lotraj.errors import LotrajError, NoSolutionError
 
 
 @click.command()
 @click.argument("path", metavar="MISSION")
 @click.option("-o", "--output", metavar="DIR", help="The result folder.  [default: results/<mission name>]")
 @set_option
-@click.option(
-    "--format",
-    "table_format",
-    type=click.Choice(["csv", "json"], case_sensitive=False),
-    default="csv",
-    show_default=True,
-    help="Of the three tables.",
-)
+@format_option
 @click.option("--json", "as_json", is_flag=True, help="Print summary.json on standard output.")
-@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors, and what --json asks for.")
+@quiet_option
 @click.option("--guess", metavar="DIR", help="Start from an earlier result.")
-@click.option("--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this long.")
+@time_limit_option
+@compare_option
 def solve(
     path: str,
     output: str | None,
@@ -41,6 +28,7 @@ def solve(
     quiet: bool,
     guess: str | None,
     time_limit: float | None,
+    compare: str | None,
 ) -> None:
     """Find the optimal trajectory, verify it, and write a result folder.
 
@@ -49,29 +37,36 @@ def solve(
     import json
 
     from lotraj.cli.display import describe
-    from lotraj.cli.progress import reporting
+    from lotraj.cli.progress import reporting, warn
     from lotraj.cli.watchdog import run_within
-    from lotraj.mission import folder_name, load
+    from lotraj.mission import folder_name, from_document, load, to_document
     from lotraj.problems.monitor import Monitor
-    from lotraj.results.folder import check_writable, save_failure, stored_summary
+    from lotraj.results.folder import check_writable, save, save_failure, stored_summary
     from lotraj.results.result import Result, failure_summary
+    from lotraj.studies.comparison import NOTHING_TO_COMPARE, compared, two_body_document
 
     mission = load(path, overrides)
     folder = Path(output) if output else Path("results") / folder_name(mission.name)
-    check_writable(folder, table_format)
+    check_writable(folder, table_format, compared=bool(compare))
+    unperturbed = two_body_document(to_document(mission))
+    for warning in (*mission.warnings, *([NOTHING_TO_COMPARE] if compare and not unperturbed else [])):
+        warn(warning)
 
-    def work() -> Result:
-        from lotraj.api import solve_monitored
+    def solved(mission: Any, guess: str | None) -> Result:
+        def work() -> Result:
+            from lotraj.api import solve_monitored
 
-        return solve_monitored(mission, guess, monitor)
+            return solve_monitored(mission, guess, monitor)
 
-    try:
         with reporting(quiet) as announce:
             monitor = Monitor(time_limit, announce)
             try:
-                result = run_within(time_limit, work)
+                return run_within(time_limit, work)
             except TimeoutError:
                 raise monitor.out_of_time() from None
+
+    try:
+        result = solved(mission, guess)
     except NoSolutionError as error:
         summary = failure_summary(mission, error)
         if not save_failure(summary, folder):
@@ -80,8 +75,29 @@ def solve(
             click.echo(json.dumps(summary, indent=2))
         raise
 
-    result.save(folder, table_format)
+    two_body = None
+    if compare:
+        try:
+            two_body = solved(from_document(unperturbed, "the two-body mission"), None) if unperturbed else result
+            result = compared(result, two_body)
+        except LotrajError as error:
+            result = compared(result, error)
+
+    save(result, folder, table_format, two_body)
     if as_json:
-        click.echo(json.dumps(stored_summary(result, table_format), indent=2))
+        click.echo(json.dumps(stored_summary(result, table_format, two_body), indent=2))
     elif not quiet:
-        click.echo(f"{describe(result.summary)}\n  {'written to':14}{folder}")
+        lines = [describe(result.summary), *(_difference(result.summary["comparison"]) if two_body else [])]
+        click.echo("\n".join([*lines, f"  {'written to':14}{folder}"]))
+    if compare and not two_body:
+        reason = result.summary["comparison"]["message"]
+        raise NoSolutionError(f"the mission is solved and written to {folder}, but its two-body twin is not: {reason}")
+
+
+def _difference(comparison: dict[str, Any]) -> list[str]:
+    percent = comparison["difference_percent"]
+    return [
+        f"  {'two-body':14}{comparison['quantity']} {comparison['two_body']:.7g}, "
+        f"against {comparison['perturbed']:.7g} with the perturbations",
+        f"  {'difference':14}{comparison['difference']:+.6g}" + ("" if percent is None else f" ({percent:+.4g} %)"),
+    ]

@@ -13,20 +13,31 @@ import numpy as np
 from lotraj.errors import InputError
 from lotraj.results.result import TABLES, Result, TableFormat
 from lotraj.results.table_files import write_csv, write_json
-from lotraj.results.transaction import Writer, opened, replace_files
+from lotraj.results.transaction import Writer, opened, remove, replace_files
 
 SUMMARY, STEERING = "summary.json", "steering.npy"
-_OURS = {STEERING, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "json"))}
+TWO_BODY = "two-body"
+"""The subfolder that holds the other result of a comparison."""
+_DATA = {STEERING, *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "json"))}
+_OURS = _DATA | {f"{TWO_BODY}/{name}" for name in (*_DATA, SUMMARY)}
 
 
 def file_names(format: TableFormat) -> list[str]:
     return [*(f"{table}.{format}" for table in TABLES), STEERING]
 
 
-def check_writable(folder: str | os.PathLike[str], format: TableFormat) -> None:
+def check_writable(folder: str | os.PathLike[str], format: TableFormat, compared: bool = False) -> None:
     """Raise now, before the solve, what `save` would raise after it."""
-    path = Path(folder)
-    with _explained(path):
+    path, names = Path(folder), file_names(format)
+    check_folder(path)
+    if path.is_dir():
+        with explained(path), opened(path):
+            _earlier_files(path, names + [f"{TWO_BODY}/{name}" for name in (*names, SUMMARY) if compared])
+
+
+def check_folder(path: Path) -> None:
+    """Raise unless the folder can be written to, or made."""
+    with explained(path):
         nearest = next(parent for parent in (path, *path.absolute().parents) if parent.exists())
         if not nearest.is_dir():
             raise InputError(f"cannot write the result to {path}: {nearest} is a file. Choose another folder with -o.")
@@ -34,32 +45,49 @@ def check_writable(folder: str | os.PathLike[str], format: TableFormat) -> None:
             raise InputError(
                 f"cannot write the result to {path}: {nearest} is read-only. Choose another folder with -o."
             )
-        if nearest is path:
-            with opened(path):
-                _earlier_files(path, file_names(format))
 
 
-def save(result: Result, folder: str | os.PathLike[str], format: TableFormat) -> None:
+def save(result: Result, folder: str | os.PathLike[str], format: TableFormat, two_body: Result | None = None) -> None:
+    save_files(result_writers(result, format, two_body), folder)
+
+
+def result_writers(result: Result, format: TableFormat, two_body: Result | None = None) -> dict[str, Writer]:
+    """What writes each file of a result folder, with the summary last."""
     if format not in ("csv", "json"):
         raise InputError(f"the format must be csv or json, not {format!r}")
     write_table = write_csv if format == "csv" else write_json
     writers: dict[str, Writer] = {f"{table}.{format}": partial(write_table, getattr(result, table)) for table in TABLES}
     # Not np.save on the file itself, which would report a full disk without its cause.
     writers[STEERING] = lambda file: np.lib.format.write_array(_Stream(file), result.steering)
-    with _held(Path(folder)) as path:
-        earlier = _earlier_files(path, list(writers))
-        replace_files(path, writers | _summary_writer(stored_summary(result, format)), earlier)
+    if two_body is not None:
+        writers |= {f"{TWO_BODY}/{name}": write for name, write in result_writers(two_body, format).items()}
+    return writers | _summary_writer(result.summary | {"files": list(writers)})
 
 
-def stored_summary(result: Result, format: TableFormat) -> dict[str, Any]:
-    return result.summary | {"files": file_names(format)}
+def save_files(writers: dict[str, Writer], folder: str | os.PathLike[str]) -> None:
+    """Replace the result in a folder by the files of `result_writers`."""
+    with held(Path(folder)) as path:
+        replace_files(path, writers, _earlier_files(path, [name for name in writers if name != SUMMARY]))
+
+
+def stored_summary(result: Result, format: TableFormat, two_body: Result | None = None) -> dict[str, Any]:
+    return result.summary | {"files": list(result_writers(result, format, two_body))[:-1]}
+
+
+def remove_result(folder: Path) -> None:
+    """Remove what lotraj wrote in a folder, and the folder if nothing else is in it."""
+    with explained(folder), opened(folder):
+        for name in (SUMMARY, *_earlier_files(folder, [])) if own_summary(folder) else ():
+            remove(folder, name)
+    with contextlib.suppress(OSError):
+        folder.rmdir()
 
 
 def save_failure(summary: dict[str, Any], folder: str | os.PathLike[str]) -> bool:
     """Leave the summary of a failed run, unless a solved result is there. Returns whether it was written."""
-    with _held(Path(folder)) as path:
+    with held(Path(folder)) as path:
         earlier = _earlier_files(path, [])
-        if (_own_summary(path) or {}).get("status") == "solved":
+        if (own_summary(path) or {}).get("status") == "solved":
             return False
         replace_files(path, _summary_writer(summary), earlier)
         return True
@@ -75,9 +103,10 @@ def _summary_writer(summary: dict[str, Any]) -> dict[str, Writer]:
     return {SUMMARY: lambda file: file.write(text.encode())}
 
 
-def _own_summary(folder: Path) -> dict[str, Any] | None:
+def own_summary(folder: Path, name: str = SUMMARY) -> dict[str, Any] | None:
+    """The JSON file of that name, if lotraj wrote it."""
     try:
-        summary = json.loads((folder / SUMMARY).read_bytes()) if (folder / SUMMARY).is_file() else None
+        summary = json.loads((folder / name).read_bytes()) if (folder / name).is_file() else None
     except (ValueError, RecursionError):
         return None
     return summary if isinstance(summary, dict) and "lotraj_version" in summary else None
@@ -85,28 +114,31 @@ def _own_summary(folder: Path) -> dict[str, Any] | None:
 
 def _earlier_files(folder: Path, wanted: list[str]) -> set[str]:
     """The files of the result that is there. Raises if a file that is not among them has a name that is wanted."""
-    summary = _own_summary(folder)
+    summary = own_summary(folder)
     listed = summary.get("files") if summary else None
     ours = {name for name in _OURS if isinstance(listed, list) and name in listed}
     for name in wanted if summary else [*wanted, SUMMARY]:
-        if (name not in ours and os.path.lexists(folder / name)) or (folder / name).is_dir():
+        path = folder / name
+        if "/" in name and (path.parent.is_symlink() or path.parent.is_file()):
+            path, name = path.parent, TWO_BODY
+        if (name not in ours and os.path.lexists(path)) or path.is_dir():
             raise InputError(
-                f"{folder / name} is not part of a lotraj result, and would be overwritten. "
+                f"{path} is not part of a lotraj result, and would be overwritten. "
                 "Move it away, or choose another folder with -o."
             )
     return ours
 
 
 @contextlib.contextmanager
-def _held(folder: Path) -> Iterator[Path]:
-    with _explained(folder):
+def held(folder: Path) -> Iterator[Path]:
+    with explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with opened(folder):
             yield folder
 
 
 @contextlib.contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

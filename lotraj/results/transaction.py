@@ -7,6 +7,7 @@ they move into place, the last one last; if that is cut short, whoever next open
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import sys
@@ -19,6 +20,7 @@ if sys.platform != "win32":
     import fcntl
 
 DRAFT, COMMITTED, PLAN = ".lotraj-draft", ".lotraj-commit", "plan.json"
+_INSIDE = re.compile(r"(\w[\w-]*/)?\w[\w.-]*")
 
 Writer = Callable[[BinaryIO], object]
 
@@ -38,13 +40,17 @@ def opened(folder: Path) -> Iterator[None]:
 
 
 def replace_files(folder: Path, writers: dict[str, Writer], obsolete: set[str]) -> None:
-    """Write the files in the order given, and remove the obsolete ones. The folder must be held by `opened`."""
+    """Write the files in the order given, and remove the obsolete ones. The folder must be held by `opened`.
+
+    A name may lie in a subfolder. The last file of each folder vouches for the others there.
+    """
     draft = folder / DRAFT
     shutil.rmtree(draft, ignore_errors=True)
     plan = json.dumps({"write": list(writers), "remove": sorted(obsolete - set(writers))}).encode()
     try:
         draft.mkdir()
         for name, write in (writers | {PLAN: lambda file: file.write(plan)}).items():
+            (draft / name).parent.mkdir(exist_ok=True)
             with (draft / name).open("wb") as file:
                 write(file)
                 file.flush()
@@ -61,15 +67,27 @@ def _move_in(folder: Path) -> None:
     committed = folder / COMMITTED
     with contextlib.suppress(FileNotFoundError):
         plan = json.loads((committed / PLAN).read_bytes())
-        written, removed = ([Path(name).name for name in plan[key]] for key in ("write", "remove"))
-        if (committed / written[-1]).exists():
-            # The last file vouches for the others, so the old one goes before any of them changes.
-            for name in [*(written[-1:] if len(written) > 1 else []), *removed]:
-                (folder / name).unlink(missing_ok=True)
-            for name in written:
-                if (committed / name).exists():
-                    os.replace(committed / name, folder / name)
+        written, removed = ([name for name in plan[key] if _INSIDE.fullmatch(name)] for key in ("write", "remove"))
+        if waiting := [name for name in written if (committed / name).exists()]:
+            # The old files that vouch for the others go before any of those changes.
+            vouchers = {Path(name).parent: name for name in waiting}.values() if len(written) > 1 else []
+            for name in [*vouchers, *removed]:
+                remove(folder, name)
+            for name in waiting:
+                (folder / name).parent.mkdir(exist_ok=True)
+                os.replace(committed / name, folder / name)
     shutil.rmtree(committed)
+
+
+def remove(folder: Path, name: str) -> None:
+    """Remove a file, and its subfolder if that leaves it empty. A link to another folder is not followed."""
+    path = folder / name
+    if path.parent == folder:
+        path.unlink(missing_ok=True)
+    elif path.parent.is_dir() and not path.parent.is_symlink():
+        path.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            path.parent.rmdir()
 
 
 @contextlib.contextmanager
