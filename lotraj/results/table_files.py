@@ -46,7 +46,8 @@ def read_table(path: Path) -> Table:
 
 def _csv_columns(reader: Any) -> dict[str, tuple[str, ...]]:
     try:
-        header, rows = next(reader, []), []
+        header: list[str] = next(reader, [])
+        rows = []
         for row in filter(None, reader):
             if len(row) != len(header):
                 raise ValueError(f"line {reader.line_num} has {len(row)} cells, not {len(header)}")
