@@ -54,7 +54,7 @@ def test_check_shows_units():
 
 
 def test_schema_is_json():
-    assert "initial_orbit" in json.loads(run("schema").stdout)["required"]
+    assert "initial_orbit" in json.loads(run("schema").stdout)["$defs"]["MissionKeys"]["required"]
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ from lotraj.mission import (
     to_document,
 )
 from lotraj.mission.document import to_yaml
-from lotraj.mission.schema import KEYS
+from lotraj.mission.kinds import kind_named
 from lotraj.mission.unavailable import CHOICES, unavailable_keys
 
 ROOT = Path(__file__).parent.parent
@@ -143,7 +143,9 @@ def test_the_schema_accepts_the_shipped_missions_and_refuses_faults():
 
 
 def test_the_reference_names_every_key_and_its_example_is_valid(tmp_path):
-    names = [key[-1] for key in KEYS + unavailable_keys()] + " ".join(CHOICES.values()).split()
+    names = [key[-1] for key in kind_named("transfer").outline.keys + unavailable_keys()] + " ".join(
+        CHOICES.values()
+    ).split()
     assert [name for name in names if f"`{name}`" not in REFERENCE] == []
     (tmp_path / "example.yaml").write_text(re.findall(r"```yaml\n(.*?)```", REFERENCE, re.DOTALL)[0])
     assert load(tmp_path / "example.yaml") == replace(

@@ -1,12 +1,14 @@
 """Mission files: from YAML to frozen, validated objects."""
 
 from lotraj.mission.document import to_document
+from lotraj.mission.json_schema import json_schema
+from lotraj.mission.kinds import AnyMission, objective
 from lotraj.mission.model import Engine, Mission, Orbit, Perturbations, SolverOptions
 from lotraj.mission.names import folder_name
-from lotraj.mission.reader import from_document, load
-from lotraj.mission.schema import json_schema
+from lotraj.mission.reader import from_document, load, locate
 
 __all__ = [
+    "AnyMission",
     "Engine",
     "Mission",
     "Orbit",
@@ -16,5 +18,7 @@ __all__ = [
     "from_document",
     "json_schema",
     "load",
+    "locate",
+    "objective",
     "to_document",
 ]

@@ -5,108 +5,44 @@ from typing import Any
 
 import yaml
 
-from lotraj.astro.catalog.records import MeanElements
-from lotraj.astro.timescales import utc_text
-from lotraj.mission.fields import FREE
-from lotraj.mission.model import Mission, Orbit
-
-UNITS = {
-    name: unit
-    for unit, names in {
-        "km": "a p periapsis_radius apoapsis_radius radius",
-        "deg": "i raan argp true_anomaly eccentric_anomaly mean_anomaly angular_range",
-        "kg": "mass dry_mass",
-        "N": "thrust",
-        "W": "power",
-        "km/s": "exhaust_velocity",
-        "km3/s2": "mu",
-        "d": "duration departure_window departure_delay",
-    }.items()
-    for name in names.split()
-}
+from lotraj.mission.findings import Key
+from lotraj.mission.kinds import AnyMission, Kind, kind_named
 
 
-def to_document(mission: Mission) -> dict[str, Any]:
+def to_document(mission: AnyMission) -> dict[str, Any]:
     """A JSON-safe mission file of bare numbers, from which `from_document` gives exactly the same mission.
 
     It names no other file.
     """
-    body, engine, solver, forces = mission.central_body, mission.engine, mission.solver, mission.perturbations
-    return _present(
-        kind=mission.kind,
-        name=mission.name,
-        central_body=body.name or {"mu": body.mu_km3_s2, "radius": body.radius_km},
-        epoch=_date(mission.epoch),
-        frame=None if mission.frame == "gcrf" and mission.epoch is None else mission.frame,
-        spacecraft=_present(mass=mission.mass_kg, dry_mass=mission.dry_mass_kg),
-        engine=_present(
-            model=engine.model,
-            thrust=engine.thrust_n,
-            exhaust_velocity=engine.exhaust_velocity_km_s,
-            power=engine.power_w,
-        ),
-        initial_orbit=_orbit(mission.initial_orbit),
-        target_orbit=_orbit(mission.target_orbit),
-        functional=mission.functional,
-        duration=mission.duration_days,
-        revolutions=mission.revolutions,
-        departure_window=mission.departure_window_days,
-        departure_delay=mission.departure_delay_days,
-        perturbations=_present(
-            geopotential=f"{forces.degree}x{forces.order}" if forces.degree else None,
-            sun=forces.sun or None,
-            moon=forces.moon or None,
-        )
-        or None,
-        solver=_present(
-            model=solver.model,
-            branch=solver.branch,
-            tolerance=solver.tolerance,
-            angular_range=solver.angular_range_deg,
-        ),
-        output=_present(samples_per_revolution=mission.samples_per_revolution) or None,
-    )
+    return kind_named(mission.kind).document(mission)
 
 
-def to_yaml(mission: Mission) -> str:
+def to_yaml(mission: AnyMission) -> str:
     """The same document for people to read: with units, and still exact. The name is quoted, whatever it holds."""
-    document = _with_units(to_document(mission))
+    document = _with_units(to_document(mission), (), kind_named(mission.kind))
     name = yaml.safe_dump(document.pop("name"), default_style='"', width=math.inf).strip()
-    return f"name: {name}\n{yaml.safe_dump(document, sort_keys=False, width=math.inf).rstrip()}"
+    return f"name: {name}\n{yaml.dump(document, Dumper=_Dumper, sort_keys=False, width=math.inf).rstrip()}"
 
 
-def _with_units(section: dict[str, Any]) -> dict[str, Any]:
-    shown = dict(section)
-    for name, value in section.items():
-        if isinstance(value, dict):
-            shown[name] = _with_units(value)
-        elif name in UNITS and value != FREE:
-            shown[name] = f"{repr(value).removesuffix('.0')} {UNITS[name]}"
-    return shown
-
-
-def _present(**values: Any) -> dict[str, Any]:
+def present(**values: Any) -> dict[str, Any]:
+    """The keys that have a value."""
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _date(instant: float | None) -> str | None:
-    return None if instant is None else utc_text(instant)[0]
+def _with_units(value: Any, key: Key, kind: Kind, unit: str | None = None) -> Any:
+    if isinstance(value, dict):
+        units = {} if kind.outline.keeps_case(key) else kind.units
+        return {name: _with_units(item, (*key, name), kind, units.get(name)) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_units(item, (*key, str(index)), kind, unit) for index, item in enumerate(value)]
+    return f"{repr(value).removesuffix('.0')} {unit}" if unit and isinstance(value, int | float) else value
 
 
-def _orbit(orbit: Orbit) -> dict[str, Any] | str:
-    if orbit.is_geo:
-        return "geo"
-    # The source and not its elements, so that another epoch finds the object where it then is.
-    if orbit.source:
-        return {"body": orbit.source} if isinstance(orbit.source, str) else _record(orbit.source)
-    elements = [*orbit.shape, ("i", orbit.i_deg), ("raan", orbit.raan_deg), ("argp", orbit.argp_deg)]
-    point = _present(**{orbit.anomaly_name: orbit.anomaly_deg})
-    tags = _present(label=orbit.label, epoch=_date(orbit.epoch))
-    return tags | {name: FREE if value is None else value for name, value in elements} | point
+class _Dumper(yaml.SafeDumper):
+    def represent_list(self, items: Any) -> yaml.SequenceNode:
+        """A vector stays on one line."""
+        is_short = all(isinstance(item, int | float) or (isinstance(item, str) and len(item) < 40) for item in items)
+        return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=is_short)
 
 
-def _record(record: MeanElements) -> dict[str, Any]:
-    from lotraj.astro.catalog.omm import omm_keywords
-    from lotraj.astro.catalog.tle import tle_lines
-
-    return {"tle": tle_lines(record)} if record.tle else {"omm": omm_keywords(record)}
+_Dumper.add_representer(list, _Dumper.represent_list)

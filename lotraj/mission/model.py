@@ -101,3 +101,7 @@ class Mission:
     departure_delay_days: float | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What the user should know about input that was accepted, each with its place."""
+
+    @property
+    def model(self) -> str:
+        return self.solver.model

@@ -8,11 +8,9 @@ from lotraj.errors import InputError
 from lotraj.mission.fields import folded
 from lotraj.mission.findings import Findings, Key, Place, listing, shorten
 from lotraj.mission.limits import MAX_FILE_BYTES
-from lotraj.mission.orbits import ANOMALIES, CIRCLES, MEASURES, STATE
-from lotraj.mission.schema import KEYS, SECTIONS
-from lotraj.mission.sources import SOURCES
+from lotraj.mission.outline import ANY, Outline, children, keys_in, value_at
 from lotraj.mission.text import clean
-from lotraj.mission.tree import parse
+from lotraj.mission.tree import Tree
 from lotraj.mission.unavailable import unavailable_keys
 from lotraj.mission.validation import report_unknown
 
@@ -22,111 +20,92 @@ EXPANSIONS: dict[Key, dict[str, dict[str, float]]] = {
     ("initial_orbit",): {"geo": {"radius": GEO_RADIUS_KM}},
     ("target_orbit",): {"geo": {"radius": GEO_RADIUS_KM}},
 }
-# Ways to give one thing. Setting one drops the file's others.
-SPELLINGS = [
-    ("isp", "exhaust_velocity"),
-    ("periapsis_radius", "periapsis_altitude"),
-    ("apoapsis_radius", "apoapsis_altitude"),
-    ANOMALIES,
-]
-WAITS = ("departure_window", "departure_delay")
 
 
-def apply_overrides(data: dict[str, Any], overrides: Sequence[str], findings: Findings) -> None:
+def apply_overrides(data: dict[str, Any], overrides: Sequence[str], outline: Outline, findings: Findings) -> None:
     for override in overrides:
-        _apply(data, override, findings)
-    for name, section in data.items():
-        if name in ("engine", "initial_orbit", "target_orbit") and isinstance(section, dict):
-            _drop_replaced(section, name, {key for key in section if findings.is_override((name, key))}, findings)
-    now_least_time = folded(data.get("functional")) == "time" and findings.is_override(("functional",))
-    if now_least_time and not findings.is_override(("duration",)):
-        data.pop("duration", None)
-    for new, old in (WAITS, WAITS[::-1]):
-        if new in data and findings.is_override((new,)) and not findings.is_override((old,)):
-            data.pop(old, None)
+        _apply(data, override, outline, findings)
 
 
-def _apply(data: dict[str, Any], override: str, findings: Findings) -> None:
+def candidates(name: str, data: dict[str, Any], outline: Outline) -> list[Key]:
+    """The keys that a dotted path or a last part could mean. A name that means none is its own candidate."""
+    key: Key = ()
+    for part in name.split("."):
+        key = (*key, part.strip() if outline.keeps_case(key) else folded(part))
+    fixed = list(dict.fromkeys(known for known in outline.keys + unavailable_keys() if ANY not in known))
+    if len(key) > 1 or key in fixed:
+        return [key]
+    # Keys in lists and under the user's names count only where the mission has them.
+    written = [
+        found
+        for found in keys_in(data)
+        if ANY in outline.pattern(found) and found[-1] == (name.strip() if outline.keeps_case(found[:-1]) else key[0])
+    ]
+    return [known for known in fixed if known[-1:] == key] + written or [key]
+
+
+def _apply(data: dict[str, Any], override: str, outline: Outline, findings: Findings) -> None:
     place = Place(f"--set {shorten(override)}", is_override=True)
     name, _, text = override.partition("=")
     if not all(map(folded, name.split("."))) or not text.strip() or len(text) > MAX_FILE_BYTES:
         findings.add((), "write KEY=VALUE, as in `--set duration=60`. The value null removes a key.", place)
         return
-    keys = _candidates(tuple(folded(part) for part in name.split(".")))
+    keys = candidates(name, data, outline)
     if len(keys) > 1:
-        findings.add((), f"{folded(name)} is ambiguous. Write {listing('.'.join(key) for key in keys)}.", place)
+        findings.add((), f"{name.strip()} is ambiguous. Write {listing('.'.join(key) for key in keys)}.", place)
         return
     key = keys[0]
     findings.places = {other: at for other, at in findings.places.items() if other[: len(key)] != key}
     findings.places[key] = place
     text = clean(text.strip(), place.source)
     try:
-        value = parse(text, key, place, findings)
+        value = Tree(text, place, findings).value(key, outline.keeps_case)
     except InputError:
         # The fault is recorded, and the other options and the file are still worth checking.
         findings.doubt(key)
         return
-    if len(key) > 1 and key[:-1] not in SECTIONS and key not in unavailable_keys():
-        _set_component(data, key, value, findings)
-    elif value is None:
-        section = data.get(key[0]) if len(key) > 1 else data
-        if isinstance(section, dict) and key[-1] in section:
-            del section[key[-1]]
-        elif key not in KEYS + unavailable_keys():
-            report_unknown(key, findings)
-    else:
-        findings.places.setdefault(key[:1], place)
-        (_open_section(data, key[0]) if len(key) > 1 else data)[key[-1]] = value
+    if not _is_reachable(data, key, outline, findings):
+        return
+    parent = value_at(data, key[:-1]) if value is None else _opened(data, key, outline, findings)
+    if isinstance(parent, list):
+        parent[int(key[-1]) : int(key[-1]) + 1] = [] if value is None else [value]
+    elif value is not None:
+        parent[key[-1]] = value
+    elif key[-1] in children(parent):
+        del parent[key[-1]]
+    elif outline.pattern(key) not in outline.keys + unavailable_keys():
+        report_unknown(key, outline, findings)
 
 
-def _candidates(key: Key) -> list[Key]:
-    """The keys that a dotted path or a last part could mean."""
-    if len(key) > 1 or key in KEYS + unavailable_keys():
-        return [key]
-    return [known for known in KEYS + unavailable_keys() if known[-1:] == key] or [key]
+def _is_reachable(data: dict[str, Any], key: Key, outline: Outline, findings: Findings) -> bool:
+    """Whether each part of the key has a section, a set of names or a list to lie in. If not, says why."""
+    for length in range(1, len(key) if key not in unavailable_keys() else 0):
+        path, part = key[:length], key[length]
+        pattern, held = outline.pattern(path), value_at(data, path)
+        if isinstance(held, list) and part in children(held):
+            if pattern not in outline.collections:
+                # A vector is read whole, so its faults are reported at its own key.
+                findings.places[path] = findings.places[key]
+        elif isinstance(held, list) or outline.collections.get(pattern) is list:
+            size = len(held) if isinstance(held, list) else 0
+            findings.add(key, f"{'.'.join(path)} has {size} items, counted from 0. Name one, or set the whole list.")
+            return False
+        elif pattern not in outline.sections and pattern not in outline.collections:
+            unknown = (*path, part) if pattern in outline.keys or pattern[-1] == ANY else path
+            findings.places.setdefault(unknown, findings.places[key])
+            report_unknown(unknown, outline, findings)
+            return False
+    return True
 
 
-def _open_section(data: dict[str, Any], name: str) -> dict[str, Any]:
-    if not isinstance(data.get(name), dict):
-        word = folded(data.get(name, "earth" if name == "central_body" else None))
-        data[name] = dict(EXPANSIONS.get((name,), {}).get(word, {}))
-    return data[name]
-
-
-def _set_component(data: dict[str, Any], key: Key, value: object, findings: Findings) -> None:
-    section = data.get(key[0])
-    items = section.get(key[1]) if isinstance(section, dict) else None
-    if len(key) == 3 and isinstance(items, list) and key[2] in map(str, range(len(items))):
-        items[int(key[2])] = value
-        findings.places[key[:2]] = findings.places[key]
-    else:
-        # The first part that is not a key is the one to explain.
-        unknown = next(key[:length] for length in range(1, len(key) + 1) if key[:length] not in KEYS)
-        findings.places.setdefault(unknown, findings.places[key])
-        report_unknown(unknown, findings)
-
-
-def _drop_replaced(section: dict[str, Any], name: str, new: set[str], findings: Findings) -> None:
-    """Drop the file's keys that say in another way what the `new` ones, from `--set`, now say."""
-    old = set(section) - new
-    replaced = {key for group in SPELLINGS if new & set(group) for key in group}
-    shape = new & set(MEASURES)
-    if name == "engine":
-        if "power" in new and folded(section.get("model")).startswith("power"):
-            replaced |= {"thrust", "isp", "exhaust_velocity"}
-        elif "thrust" in new and new & {"isp", "exhaust_velocity"}:
-            replaced.add("power")
-    elif new & set(SOURCES):
-        replaced |= old - ({"norad"} if "catalog" in new else set())
-    elif new >= set(STATE):
-        replaced |= {*MEASURES, *ANOMALIES, "i", "raan", "argp", *SOURCES, "norad"}
-    elif len(shape) > 1 or shape & set(CIRCLES):
-        replaced |= set(MEASURES)
-    elif shape & {"a", "p"} and old & {"e", *CIRCLES}:
-        replaced |= set(MEASURES) - {"e"}
-        section.setdefault("e", 0.0)
-    elif shape == {"e"} and "radius" in old and "a" not in old:
-        section["a"] = section.pop("radius")
-        findings.places[name, "a"] = findings.place_of((name, "radius"))
-    for key in replaced & old:
-        section.pop(key, None)
+def _opened(data: dict[str, Any], key: Key, outline: Outline, findings: Findings) -> Any:
+    """What holds the key, made if need be."""
+    parent: Any = data
+    for length, part in enumerate(key[:-1], 1):
+        findings.places.setdefault(key[:length], findings.places[key])
+        held = children(parent).get(part, "earth" if key[:length] == ("central_body",) else None)
+        if not isinstance(held, dict | list):
+            held = dict(EXPANSIONS.get(key[:length], {}).get(folded(held), {}))
+            parent[int(part) if isinstance(parent, list) else part] = held
+        parent = held
+    return parent

@@ -1,45 +1,87 @@
-"""The steps from a file, or from a stored document, to a mission."""
+"""The steps from a file, or from a stored document, to a mission of any kind."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lotraj.mission.findings import Findings, Place, describe
-from lotraj.mission.model import Mission
+from lotraj.errors import InputError
+from lotraj.mission.fields import choice, folded
+from lotraj.mission.findings import Findings, Key, Place, describe, listing, printable, shorten
+from lotraj.mission.kinds import DEFAULT, MODULES, Kind, available_kinds, kind_named
+from lotraj.mission.limits import MAX_NESTING
 from lotraj.mission.names import FALLBACK, default_name, is_stream
-from lotraj.mission.overrides import apply_overrides
-from lotraj.mission.resolve import resolve
+from lotraj.mission.overrides import apply_overrides, candidates
 from lotraj.mission.text import STANDARD_INPUT, read_text
-from lotraj.mission.tree import parse
+from lotraj.mission.tree import Tree
+from lotraj.mission.unavailable import NOT_AVAILABLE
 from lotraj.mission.validation import validate
 
 
-def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Mission:
+def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Any:
     """Read a mission file, or standard input if `path` is "-". `overrides` are KEY=VALUE strings, as for `--set`.
 
-    Raises InputError, whose message lists every fault.
+    The mission's class depends on its kind. Raises InputError, whose message lists every fault.
     """
-    path = os.fsdecode(path)
+    path, overrides = os.fsdecode(path), [overrides] if isinstance(overrides, str) else overrides
     findings = Findings("standard input" if path == STANDARD_INPUT else path)
-    data = parse(read_text(path, findings.source), (), Place(findings.source), findings)
-    _require_keys(data, findings)
-    apply_overrides(data, [overrides] if isinstance(overrides, str) else overrides, findings)
-    folder = Path() if is_stream(path) else Path(path).parent
-    return resolve(validate(data, findings), default_name(path), folder, findings)
+    tree = Tree(read_text(path, findings.source), Place(findings.source), findings)
+    # Only the kind says which names keep their letter case, so it is looked up in a first reading.
+    first = Findings(findings.source)
+    kind = _kind(tree.value((), findings=first), overrides, first)
+    data = tree.value((), kind.outline.keeps_case)
+    return _resolved(
+        kind, data, overrides, default_name(path), Path() if is_stream(path) else Path(path).parent, findings
+    )
 
 
-def from_document(document: dict[str, Any], source: str) -> Mission:
+def from_document(document: dict[str, Any], source: str, overrides: Sequence[str] = ()) -> Any:
     """The mission that `to_document` describes. `source` is what error messages call the document."""
     findings = Findings(source)
-    _require_keys(document, findings)
     # Validation removes faulty keys from the sections, which belong to the caller.
-    data = {name: dict(value) if isinstance(value, dict) else value for name, value in document.items()}
-    return resolve(validate(data, findings), FALLBACK, Path(), findings)
+    return _resolved(_kind(document, overrides, findings), _copy(document), overrides, FALLBACK, Path(), findings)
 
 
-def _require_keys(data: object, findings: Findings) -> None:
+def locate(document: dict[str, Any], name: str) -> Key:
+    """The path in a document that `--set` means by a dotted path or a last part. It need not be a valid key."""
+    keys = candidates(name, document, kind_named(document.get("kind", DEFAULT)).outline)
+    if len(keys) > 1:
+        raise InputError(printable(f"{name} is ambiguous. Write {listing('.'.join(key) for key in keys)}."))
+    return keys[0]
+
+
+def _resolved(kind: Kind, data: Any, overrides: Sequence[str], name: str, folder: Path, findings: Findings) -> Any:
+    apply_overrides(data, overrides, kind.outline, findings)
+    kind.reconcile(data, findings)
+    return kind.resolve(validate(data, kind.outline, findings), name, folder, findings)
+
+
+def _kind(data: object, overrides: Sequence[str], findings: Findings) -> Kind:
+    """A fault here ends the reading: the other keys follow the kind's rules, so judging them would mislead."""
     if not isinstance(data, dict):
         cause = "is empty" if data is None else f"holds {describe(data)}, not `key: value` lines"
         findings.add((), f"the mission {cause}. `lotraj example heo25-fuel` prints one to start from.")
         raise findings.error()
+    word, place, kinds = data.get("kind"), findings.place_of(("kind",)), available_kinds()
+    for override in overrides:
+        name, _, text = override.partition("=")
+        if folded(name) == "kind":
+            place = Place(f"--set {shorten(override)}", is_override=True)
+            word = Tree(text, place, findings).value(("kind",))
+    try:
+        if folded(word) in MODULES.keys() - kinds:
+            raise ValueError(f"{describe(word)} is {NOT_AVAILABLE}. Use {listing(kinds)}.")
+        name = DEFAULT if word is None else choice("kind", kinds).read(word)
+    except ValueError as error:
+        alone = Findings(findings.source)
+        alone.add(("kind",), str(error), place)
+        raise alone.error() from None
+    return kind_named(name)
+
+
+def _copy(value: Any, depth: int = 0) -> Any:
+    if isinstance(value, dict) and depth <= MAX_NESTING:
+        return {name: _copy(item, depth + 1) for name, item in value.items()}
+    if isinstance(value, list | tuple) and depth <= MAX_NESTING:
+        return [_copy(item, depth + 1) for item in value]
+    return value

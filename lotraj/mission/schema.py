@@ -1,4 +1,4 @@
-"""The keys of a mission file: one definition for reading it and for its JSON Schema.
+"""The keys of a transfer or a rendezvous: one definition for reading it and for its JSON Schema.
 
 Every field has a default, so that the rest of a faulty file can still be checked. `required` lists those that
 must be given.
@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, WrapValidator
-from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
-from pydantic_core import core_schema
 
 from lotraj.astro.bodies import BODIES, LIGHT_KM_S
 from lotraj.astro.catalog.records import MeanElements
@@ -17,7 +15,6 @@ from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import BOOLEAN, DATE, FILE, GEOPOTENTIAL, NORAD, OMM, TLE
 from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
-from lotraj.mission.findings import Key
 from lotraj.mission.model import SolverOptions
 
 Element = float | Literal["free"] | None
@@ -35,7 +32,7 @@ def key(description: str, default: object = None) -> Any:
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     required: ClassVar[dict[str, str]] = {}
     """The keys that must be given, each with an example of its value."""
 
@@ -141,7 +138,6 @@ End = Annotated[Annotated[str, ORBIT_NAME] | OrbitKeys | None, READ_ORBIT]
 class MissionKeys(Section):
     """A low-thrust mission. A quantity is a number with a unit, or a bare number in the unit that its key names."""
 
-    model_config = ConfigDict(title="lotraj mission")
     required: ClassVar = {
         "spacecraft": "{mass: 1320 kg}",
         "engine": "{thrust: 0.4 N, isp: 1500 s}",
@@ -173,41 +169,3 @@ class MissionKeys(Section):
     perturbations: PerturbationKeys = Field(default_factory=PerturbationKeys, description="The other forces.")
     solver: SolverKeys = Field(default_factory=SolverKeys, description="How to solve.")
     output: OutputKeys = Field(default_factory=OutputKeys, description="What to write.")
-
-
-SECTIONS: dict[Key, type[Section]] = {
-    (): MissionKeys,
-    ("central_body",): BodyKeys,
-    ("spacecraft",): SpacecraftKeys,
-    ("engine",): EngineKeys,
-    ("initial_orbit",): OrbitKeys,
-    ("target_orbit",): OrbitKeys,
-    ("perturbations",): PerturbationKeys,
-    ("solver",): SolverKeys,
-    ("output",): OutputKeys,
-}
-KEYS = [(*path, name) for path, section in SECTIONS.items() for name in section.model_fields]
-
-
-class _Generator(GenerateJsonSchema):
-    """None stands for an absent key here, and is not a value that a file may hold."""
-
-    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
-        return self.generate_inner(schema["schema"])
-
-    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
-        return (
-            self.generate_inner(schema["schema"]) if schema.get("default") is None else super().default_schema(schema)
-        )
-
-    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
-        required = list(schema["cls"].required)
-        return super().model_schema(schema) | ({"required": required} if required else {})
-
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
-
-
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema of a mission file in its clean spelling. Rules that join several keys are beyond it."""
-    return {"$schema": _Generator.schema_dialect, **MissionKeys.model_json_schema(schema_generator=_Generator)}

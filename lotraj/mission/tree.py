@@ -5,6 +5,8 @@ string. Building from the parser's events also lets the limits act before a larg
 """
 
 import re
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
@@ -28,28 +30,35 @@ class _Node:
     is_mapping: bool = False
 
 
-def parse(text: str, key: Key, origin: Place, findings: Findings) -> Any:
-    """The value of a YAML text that belongs at `key`. Faults that prevent further reading are raised at once."""
-    builder = _Builder(text, origin, findings)
-    try:
-        return builder.expand(builder.document(), key, 0)
-    except yaml.MarkedYAMLError as error:
-        builder.stop(*_explain(error, text.split("\n")))
-    except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        builder.stop(line, f"holds the control character U+{error.character:04X}. Delete it, or save as plain text.")
-    except InputError:
-        raise
-    except (ValueError, OverflowError):
-        builder.stop(builder.line, "not valid YAML: an escape or a directive is out of range. Remove it.")
+class Tree:
+    """A YAML text. Faults that prevent further reading are raised at once."""
 
+    keeps_case: Callable[[Key], bool]
 
-class _Builder:
     def __init__(self, text: str, origin: Place, findings: Findings) -> None:
         self.text, self.origin, self.findings = text, origin, findings
         self.anchors: dict[str, _Node] = {}
         self.read = self.expanded = 0
         self.line = 1
+        try:
+            self.root = self.document()
+        except yaml.MarkedYAMLError as error:
+            self.stop(*_explain(error, text.split("\n")))
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, error.position) + 1
+            self.stop(line, f"holds the control character U+{error.character:04X}. Delete it, or save as plain text.")
+        except InputError:
+            raise
+        except (ValueError, OverflowError):
+            self.stop(self.line, "not valid YAML: an escape or a directive is out of range. Remove it.")
+
+    def value(
+        self, key: Key, keeps_case: Callable[[Key], bool] = lambda key: False, findings: Findings | None = None
+    ) -> Any:
+        """The text as the value of `key`. Names are in lower case, but directly under a key that `keeps_case`."""
+        reading = copy(self)
+        reading.keeps_case, reading.findings = keeps_case, findings or self.findings
+        return reading.expand(self.root, key, 0)
 
     def place(self, line: int) -> Place:
         return self.origin if self.origin.is_override else replace(self.origin, line=line)
@@ -137,7 +146,7 @@ class _Builder:
             place = self.place(name_node.line)
             if not isinstance(name_node.value, str):
                 self.stop(name_node.line, "a key must be a plain word. Write `key: value`.")
-            name = name_node.value.strip().lower()
+            name = name_node.value.strip() if self.keeps_case(key) else name_node.value.strip().lower()
             if name in lines:
                 first = "" if place.is_override else f" (first on line {lines[name]})"
                 self.findings.add((*key, name), f"given twice{first}. Keep one of them.", place)

@@ -4,13 +4,13 @@ from lotraj.mission.findings import Key
 
 # By section, where "" is the top level.
 KEYS = {
-    "": "itinerary constraints reliability parameters phases terminal_cost maneuver size costs inertia target_attitude",
+    "": "constraints reliability costs",
     "engine": "specific_mass levels coast steps acceleration lightness characteristic_acceleration",
     "constraints": "eclipses min_altitude",
     "reliability": "required failure_rate exponent idle_failure_rate launcher",
 }
 CHOICES = {
-    "kind": "tour composite maneuver steering",
+    "kind": "maneuver",
     "functional": "expected-payload cost",
     "engine.model": "stepped bounded-exhaust sail",
 }

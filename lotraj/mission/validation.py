@@ -4,10 +4,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from lotraj.mission.fields import folded
 from lotraj.mission.findings import Findings, Key, describe, listing, nearest
-from lotraj.mission.schema import KEYS, SECTIONS, MissionKeys
-from lotraj.mission.unavailable import NOT_AVAILABLE, unavailable_choices, unavailable_keys
+from lotraj.mission.kinds import available_kinds, kind_named
+from lotraj.mission.outline import ANY, Outline, children, value_at
+from lotraj.mission.unavailable import NOT_AVAILABLE, unavailable_keys
 
 # Names in common use that look nothing like the key.
 SYNONYMS = {
@@ -36,29 +36,26 @@ SYNONYMS = {
 OPTIONAL_SECTIONS = ("solver", "output")
 
 
-def validate(data: dict[str, Any], findings: Findings) -> MissionKeys:
+def validate(data: dict[str, Any], outline: Outline, findings: Findings) -> Any:
     """The keys that are sound. `data` loses the others, which go to `findings`."""
-    if (kind := folded(data.get("kind"))) in unavailable_choices("kind"):
-        # The other keys follow that kind's rules, so judging them as a transfer's would mislead.
-        findings.add(("kind",), f"{describe(kind)} is {NOT_AVAILABLE}. Use transfer or rendezvous.")
-        raise findings.error()
-    for path in SECTIONS:
-        if isinstance(section := _section(data, path), dict):
-            _check_keys(section, path, findings)
-    try:
-        return MissionKeys.model_validate(data)
-    except ValidationError as error:
-        for fault in error.errors():
-            key = tuple(map(str, fault["loc"]))
-            findings.add(key, str(fault["ctx"]["error"]) if fault["type"] == "value_error" else _not_keys(key, fault))
-            del _section(data, key[:-1])[key[-1]]
-    return MissionKeys.model_validate(data)
+    _check_keys(data, (), outline, findings)
+    while True:
+        try:
+            return outline.root.model_validate(data)
+        except ValidationError as error:
+            faults = {tuple(str(part) for part in fault["loc"] if part != "[key]"): fault for fault in error.errors()}
+        for key, fault in faults.items():
+            findings.add(key, _cause(key, fault, outline))
+        if () in faults:
+            raise findings.error()
+        for key in faults:
+            _remove(data, key, outline, findings)
 
 
-def report_unknown(key: Key, findings: Findings) -> None:
+def report_unknown(key: Key, outline: Outline, findings: Findings) -> None:
     """Say why a key is not accepted, and which one was probably meant."""
     path, name = key[:-1], key[-1]
-    names = [known[-1] for known in KEYS if known[:-1] == path]
+    names = [known[-1] for known in outline.keys if known[:-1] == outline.pattern(path)]
     if key in unavailable_keys():
         findings.add(key, f"this key is {NOT_AVAILABLE}. Remove it to solve without it.")
         return
@@ -66,15 +63,16 @@ def report_unknown(key: Key, findings: Findings) -> None:
     if ":" in name or "=" in name:
         remedy = "Write `key: value`, with a space after the colon."
         meant = [(*path, name.replace("=", ":").split(":")[0].strip())]
-    elif meant := [known for known in KEYS if name in (known[-1], ".".join(known))]:
-        homes = listing(dict.fromkeys(f"under {known[0]}" if known[1:] else "at the top level" for known in meant))
-        remedy = f"It belongs {homes}; check the indentation."
+    elif meant := [known for known in outline.keys if name in (known[-1], ".".join(known))]:
+        homes = (f"under {_dotted(known[:-1])}" if known[1:] else "at the top level" for known in meant)
+        remedy = f"It belongs {listing(dict.fromkeys(homes))}; check the indentation."
+    elif kinds := [kind for kind in available_kinds() if key in kind_named(kind).outline.keys]:
+        remedy = f"It belongs to a mission of `kind: {kinds[0]}`."
     elif guess := _guess(name, names):
         meant, remedy = [(*path, guess)], f"Did you mean {guess}?"
-    elif guess := _guess(name, [known[-1] for known in KEYS + unavailable_keys()], cutoff=0.8):
-        meant = [known for known in KEYS if known[-1] == guess]
-        homes = listing(".".join(known) for known in meant) if meant else f"{guess}, which is {NOT_AVAILABLE}"
-        remedy = f"Did you mean {homes}?"
+    elif guess := _guess(name, [known[-1] for known in outline.keys + unavailable_keys()], cutoff=0.8):
+        meant = [known for known in outline.keys if known[-1] == guess]
+        remedy = f"Did you mean {listing(map(_dotted, meant)) if meant else f'{guess}, which is {NOT_AVAILABLE}'}?"
     else:
         remedy = f"The keys here are {listing(names, 'and')}." if names else "Remove it."
     findings.add(key, f"unknown key. {remedy}")
@@ -82,19 +80,29 @@ def report_unknown(key: Key, findings: Findings) -> None:
         findings.doubt(known)
 
 
+def _dotted(pattern: Key) -> str:
+    return ".".join(pattern).removesuffix(f".{ANY}")
+
+
 def _guess(name: str, names: list[str], cutoff: float = 0.6) -> str | None:
     synonym = SYNONYMS.get(nearest(name, SYNONYMS, cutoff=0.85) or "")
     return synonym if synonym in names else nearest(name, names, cutoff)
 
 
-def _section(data: dict[str, Any], path: Key) -> Any:
-    return data.get(path[0]) if path else data
+def _check_keys(value: Any, path: Key, outline: Outline, findings: Findings) -> None:
+    pattern = outline.pattern(path)
+    if isinstance(value, dict) and pattern in outline.sections:
+        _check_section(value, path, outline, findings)
+    elif not isinstance(value, outline.collections.get(pattern, ())):
+        return
+    for name, child in children(value).items():
+        _check_keys(child, (*path, name), outline, findings)
 
 
-def _check_keys(section: dict[str, Any], path: Key, findings: Findings) -> None:
-    keys = SECTIONS[path]
-    for name in [name for name in section if name not in keys.model_fields]:
-        report_unknown((*path, str(name)), findings)
+def _check_section(section: dict[str, Any], path: Key, outline: Outline, findings: Findings) -> None:
+    keys = outline.sections[outline.pattern(path)]
+    for name in [name for name in section if name not in keys.model_fields or (*path, name) in unavailable_keys()]:
+        report_unknown((*path, str(name)), outline, findings)
         del section[name]
     for name in [name for name, value in section.items() if value is None]:
         if name not in OPTIONAL_SECTIONS:
@@ -105,6 +113,30 @@ def _check_keys(section: dict[str, Any], path: Key, findings: Findings) -> None:
             findings.add((*path, name), f"missing. Add it, for example `{name}: {example}`.")
 
 
-def _not_keys(key: Key, fault: Any) -> str:
-    names = listing(SECTIONS[key].model_fields, "and")
-    return f"{describe(fault['input'])} is not a set of keys. Write `key: value` pairs under it; its keys are {names}."
+def _cause(key: Key, fault: Any, outline: Outline) -> str:
+    pattern, given = outline.pattern(key), describe(fault["input"])
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    if fault["type"] == "model_type" and pattern in outline.sections:
+        names = listing(outline.sections[pattern].model_fields, "and")
+        return f"{given} is not a set of keys. Write `key: value` pairs under it; its keys are {names}."
+    if fault["type"] == "list_type":
+        return f"{given} is not a list. Write [a, b], or start each item on a line of its own with `- `."
+    if fault["type"] == "dict_type":
+        return f"{given} is not a set of names. Write `name: value` pairs under it."
+    return f"{fault['msg']}."
+
+
+def _remove(data: dict[str, Any], key: Key, outline: Outline, findings: Findings) -> None:
+    """Take a faulty value out. The items of a list must keep their places: a section is emptied, or the list goes."""
+    parent = value_at(data, key[:-1])
+    if isinstance(parent, dict) and key[-1] in parent:
+        del parent[key[-1]]
+    elif isinstance(parent, list) and outline.pattern(key) in outline.sections and value_at(data, key) != {}:
+        parent[int(key[-1])] = {}
+    elif isinstance(parent, list):
+        findings.doubt(key[:-1])
+        _remove(data, key[:-1], outline, findings)
+    elif parent is not None:
+        # The fault's place is no key of the file, so nothing smaller can be taken out.
+        raise findings.error()

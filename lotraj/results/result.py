@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotraj.errors import NoSolutionError
-from lotraj.mission import Mission, to_document
+from lotraj.mission import AnyMission, to_document
 from lotraj.version import VERSION
 
 FORMAT_VERSION = 1
@@ -41,21 +41,25 @@ class Result:
         save(self, folder, format)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.summary['mission']['name']!r}: {len(self.trajectory['time_days'])} rows>"
+        return f"<Result of {self.summary['mission']['name']!r}: {row_count(self.trajectory)} rows>"
 
 
-def summary_head(mission: Mission, status: str) -> dict[str, Any]:
+def row_count(table: Table) -> int:
+    return len(next(iter(table.values())))
+
+
+def summary_head(mission: AnyMission, status: str) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "lotraj_version": VERSION,
         "status": status,
         "kind": mission.kind,
         "functional": mission.functional,
-        "model": mission.solver.model,
+        "model": mission.model,
     }
 
 
-def failure_summary(mission: Mission, error: NoSolutionError) -> dict[str, Any]:
+def failure_summary(mission: AnyMission, error: NoSolutionError) -> dict[str, Any]:
     return summary_head(mission, error.status) | {
         "message": str(error),
         **error.details,

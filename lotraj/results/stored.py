@@ -3,52 +3,21 @@
 import json
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import ValidationError
 
 from lotraj.errors import InputError, NoSolutionError
+from lotraj.mission.kinds import available_kinds
 from lotraj.results.folder import STEERING, SUMMARY
-from lotraj.results.result import FORMAT_VERSION, TABLES, Result, Table, fingerprints
-from lotraj.results.steering import CHANNELS, TERMS, Piece
+from lotraj.results.kinds import checks_of
+from lotraj.results.result import FORMAT_VERSION, TABLES, Result, Table, fingerprints, row_count
 from lotraj.results.table_files import read_table
 from lotraj.results.transaction import opened
-from lotraj.results.verification import Verdict, verify
+from lotraj.results.verification import Verdict
 
 MAX_SUMMARY_BYTES = 10_000_000
-
-_COLUMNS = {
-    "trajectory": "time_days x_km y_km z_km vx_km_s vy_km_s vz_km_s mass_kg a_km e i_deg raan_deg argp_deg revolution",
-    "controls": "time_days thrust_n ux uy uz",
-    "costates": "time_days psi_p psi_ex psi_ey psi_ix psi_iy psi_l psi_m",
-}
-_Three = Field(min_length=3, max_length=3)
-_Axes = Annotated[list[Annotated[list[float], _Three]], _Three]
-
-
-class _Summary(BaseModel):
-    """What the readers of a solved result rely on."""
-
-    model_config = ConfigDict(strict=True, allow_inf_nan=False, protected_namespaces=())
-
-    model: Annotated[str, Field(pattern="^(full|averaged)$")]
-    functional: str
-    mission: dict[str, Any]
-    duration_days: float
-    final_mass_kg: float
-    propellant_kg: float
-    delta_v_m_s: float
-    thrust_n: float
-    revolutions: float
-    switches: int
-    min_radius_km: float
-    max_eccentricity: float
-    free_elements: dict[str, dict[str, float]]
-    steering_axes: _Axes
-    costate_axes: _Axes
-    fingerprints: dict[str, str]
-    files: list[str]
 
 
 class DamagedResultError(NoSolutionError):
@@ -65,17 +34,21 @@ def open_result(folder: str | os.PathLike[str]) -> Result:
     with opened(path):
         summary = _summary(path / SUMMARY)
         suffix = "json" if "trajectory.json" in summary["files"] else "csv"
-        tables = [_table(path / f"{name}.{suffix}", _COLUMNS[name].split()) for name in TABLES]
-        if len({len(table["time_days"]) for table in tables}) > 1:
+        checks = checks_of(summary["kind"])
+        tables = [_table(path / f"{name}.{suffix}", checks.columns.get(name, "").split()) for name in TABLES]
+        if len(set(map(row_count, tables))) > 1:
             raise DamagedResultError(path, "its three tables differ in their number of rows")
-        return Result(summary, tables[0], tables[1], tables[2], _steering(path / STEERING, summary["model"]))
+        result = Result(summary, tables[0], tables[1], tables[2], _steering(path / STEERING))
+    if fault := checks.steering_fault(result):
+        raise DamagedResultError(path / STEERING, fault)
+    return result
 
 
 def verify_folder(folder: str | os.PathLike[str]) -> Verdict:
     result = open_result(folder)
     try:
-        verdict = verify(result)
-    except (LookupError, ValueError) as error:
+        verdict = checks_of(result.summary["kind"]).verify(result)
+    except (LookupError, TypeError, ValueError) as error:
         raise DamagedResultError(
             Path(folder), f"its summary does not fit its tables or its mission ({error})"
         ) from None
@@ -101,8 +74,10 @@ def _summary(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} has format {summary['format_version']}, from a newer lotraj. Upgrade to open it.")
     if summary.get("status") != "solved":
         raise NoSolutionError(f"{path.parent} holds no solution. Its run ended: {summary.get('message', 'unsolved')}")
+    if summary.get("kind") not in available_kinds():
+        raise DamagedResultError(path, "it names no kind of mission")
     try:
-        _Summary.model_validate(summary)
+        checks_of(summary["kind"]).summary.model_validate(summary)
     except ValidationError as error:
         first = error.errors()[0]
         raise DamagedResultError(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
@@ -119,17 +94,14 @@ def _table(path: Path, columns: list[str]) -> Table:
     return table
 
 
-def _steering(path: Path, model: str) -> np.ndarray:
+def _steering(path: Path) -> np.ndarray:
     try:
         # Mapped first, so that a header which claims more than the file holds is an error, not an allocation.
         pieces = np.array(np.lib.format.open_memmap(_regular(path), mode="r"), dtype=float)
     except Exception as error:  # NumPy lets the errors of Python's own parser through.
         raise DamagedResultError(path, error) from None
-    if pieces.shape[1:] != (len(Piece) + TERMS * CHANNELS[model],) or not np.isfinite(pieces).all():
-        raise DamagedResultError(path, "it is not a table of polynomial pieces")
-    starts, ends, on = pieces[:, Piece.START], pieces[:, Piece.END], pieces[:, Piece.ON]
-    if (starts >= ends).any() or (starts[1:] != ends[:-1]).any() or not np.isin(on, (0, 1)).all():
-        raise DamagedResultError(path, "its pieces do not follow each other")
+    if pieces.ndim != 2 or not np.isfinite(pieces).all():
+        raise DamagedResultError(path, "it is not a table of numbers")
     return pieces
 
 

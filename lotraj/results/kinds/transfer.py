@@ -1,0 +1,48 @@
+"""The stored result of a transfer or a rendezvous."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from lotraj.results.kinds import Checks, SummaryKeys
+from lotraj.results.result import Result
+from lotraj.results.steering import CHANNELS, TERMS, Piece
+from lotraj.results.verification import verify
+
+_COLUMNS = {
+    "trajectory": "time_days x_km y_km z_km vx_km_s vy_km_s vz_km_s mass_kg a_km e i_deg raan_deg argp_deg revolution",
+    "controls": "time_days thrust_n ux uy uz",
+    "costates": "time_days psi_p psi_ex psi_ey psi_ix psi_iy psi_l psi_m",
+}
+_Three = Field(min_length=3, max_length=3)
+_Axes = Annotated[list[Annotated[list[float], _Three]], _Three]
+
+
+class _Summary(SummaryKeys):
+    model: Annotated[str, Field(pattern="^(full|averaged)$")]
+    duration_days: float
+    final_mass_kg: float
+    propellant_kg: float
+    delta_v_m_s: float
+    thrust_n: float
+    revolutions: float
+    switches: int
+    min_radius_km: float
+    max_eccentricity: float
+    free_elements: dict[str, dict[str, float]]
+    steering_axes: _Axes
+    costate_axes: _Axes
+
+
+def _steering_fault(result: Result) -> str | None:
+    pieces = result.steering
+    if pieces.shape[1] != len(Piece) + TERMS * CHANNELS[result.summary["model"]]:
+        return "it is not a table of polynomial pieces"
+    starts, ends, on = pieces[:, Piece.START], pieces[:, Piece.END], pieces[:, Piece.ON]
+    if (starts >= ends).any() or (starts[1:] != ends[:-1]).any() or not np.isin(on, (0, 1)).all():
+        return "its pieces do not follow each other"
+    return None
+
+
+CHECKS = Checks(verify, _Summary, _COLUMNS, _steering_fault)
