@@ -66,7 +66,7 @@ def test_typing_habits_read_like_the_clean_file(clean, typed, tmp_path):
         ("a: &a [*a]", "no complete anchor"),
         ('a: "\\UFFFFFFFF"', "out of range"),
         pytest.param("a: " + "[" * 5000, "limit of 16 levels", id="deep"),
-        pytest.param(ALIAS_BOMB, "limit of 6000 values", id="aliases"),
+        pytest.param(ALIAS_BOMB, "limit of 10000 values", id="aliases"),
         pytest.param("#" * 200_000, "limit of 128 KiB", id="large"),
     ],
 )

@@ -5,7 +5,7 @@ from lotraj.mission.json_schema import json_schema
 from lotraj.mission.kinds import AnyMission, objective
 from lotraj.mission.model import Engine, Mission, Orbit, Perturbations, SolverOptions
 from lotraj.mission.names import folder_name
-from lotraj.mission.reader import from_document, load, locate
+from lotraj.mission.reader import from_document, load
 
 __all__ = [
     "AnyMission",
@@ -18,7 +18,6 @@ __all__ = [
     "from_document",
     "json_schema",
     "load",
-    "locate",
     "objective",
     "to_document",
 ]

@@ -1,6 +1,7 @@
 """Collects what is wrong with a mission, so that one message can report it all with files, lines and keys."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -32,6 +33,11 @@ class Findings:
         self.warnings: list[str] = []
         self._messages: list[tuple[Place, str]] = []
         self._doubtful: set[Key] = set()
+
+    def copy(self) -> "Findings":
+        other = Findings(self.source)
+        vars(other).update({name: copy(value) for name, value in vars(self).items()})
+        return other
 
     def add(self, key: Key, message: str, place: Place | None = None) -> None:
         """Record a fault. The message gives the cause and then the remedy."""

@@ -5,7 +5,7 @@ from lotraj.astro.bodies import G0_M_S2, LIGHT_KM_S
 MAX_FILE_BYTES = 128 * 1024
 MAX_PIPE_WAIT_S = 10.0
 MAX_NESTING = 16
-MAX_VALUES = 6000
+MAX_VALUES = 10_000
 """Keys and values in a file, counting again all that an alias repeats."""
 MAX_TEXT_LENGTH = 200
 """Characters in a name or a quantity."""

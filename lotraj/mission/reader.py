@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,42 +19,67 @@ from lotraj.mission.unavailable import NOT_AVAILABLE
 from lotraj.mission.validation import validate
 
 
+@dataclass(frozen=True)
+class Draft:
+    """A mission that is read but not yet validated, so that it can be varied many times. It is never changed."""
+
+    kind: Kind
+    data: dict[str, Any]
+    default_name: str
+    folder: Path
+    findings: Findings
+
+    def varied(self, overrides: Sequence[str]) -> "Draft":
+        """`overrides` are KEY=VALUE strings, as for `--set`. They must keep the kind."""
+        draft = self._copy()
+        apply_overrides(draft.data, overrides, self.kind.outline, draft.findings)
+        return draft
+
+    def locate(self, name: str) -> Key:
+        """The path that `--set` means by a dotted path or a last part. It need not be a valid key."""
+        keys = candidates(name, self.data, self.kind.outline)
+        if len(keys) > 1:
+            raise InputError(printable(f"{name} is ambiguous. Write {listing('.'.join(key) for key in keys)}."))
+        return keys[0]
+
+    def sound_keys(self) -> tuple[Any, Findings]:
+        """The kind's Section, in default units and without its faulty keys, and the faults."""
+        draft = self._copy()
+        self.kind.reconcile(draft.data, draft.findings)
+        return validate(draft.data, self.kind.outline, draft.findings), draft.findings
+
+    def mission(self) -> Any:
+        """Its class depends on the kind. Raises InputError, whose message lists every fault."""
+        keys, findings = self.sound_keys()
+        return self.kind.resolve(keys, self.default_name, self.folder, findings)
+
+    def _copy(self) -> "Draft":
+        return replace(self, data=_copy(self.data), findings=self.findings.copy())
+
+
 def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Any:
     """Read a mission file, or standard input if `path` is "-". `overrides` are KEY=VALUE strings, as for `--set`.
 
     The mission's class depends on its kind. Raises InputError, whose message lists every fault.
     """
+    return read_draft(path, overrides).mission()
+
+
+def read_draft(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Draft:
     path, overrides = os.fsdecode(path), [overrides] if isinstance(overrides, str) else overrides
     findings = Findings("standard input" if path == STANDARD_INPUT else path)
     tree = Tree(read_text(path, findings.source), Place(findings.source), findings)
     # Only the kind says which names keep their letter case, so it is looked up in a first reading.
     first = Findings(findings.source)
     kind = _kind(tree.value((), findings=first), overrides, first)
-    data = tree.value((), kind.outline.keeps_case)
-    return _resolved(
-        kind, data, overrides, default_name(path), Path() if is_stream(path) else Path(path).parent, findings
-    )
+    folder = Path() if is_stream(path) else Path(path).parent
+    return Draft(kind, tree.value((), kind.outline.keeps_case), default_name(path), folder, findings).varied(overrides)
 
 
 def from_document(document: dict[str, Any], source: str, overrides: Sequence[str] = ()) -> Any:
     """The mission that `to_document` describes. `source` is what error messages call the document."""
     findings = Findings(source)
-    # Validation removes faulty keys from the sections, which belong to the caller.
-    return _resolved(_kind(document, overrides, findings), _copy(document), overrides, FALLBACK, Path(), findings)
-
-
-def locate(document: dict[str, Any], name: str) -> Key:
-    """The path in a document that `--set` means by a dotted path or a last part. It need not be a valid key."""
-    keys = candidates(name, document, kind_named(document.get("kind", DEFAULT)).outline)
-    if len(keys) > 1:
-        raise InputError(printable(f"{name} is ambiguous. Write {listing('.'.join(key) for key in keys)}."))
-    return keys[0]
-
-
-def _resolved(kind: Kind, data: Any, overrides: Sequence[str], name: str, folder: Path, findings: Findings) -> Any:
-    apply_overrides(data, overrides, kind.outline, findings)
-    kind.reconcile(data, findings)
-    return kind.resolve(validate(data, kind.outline, findings), name, folder, findings)
+    return Draft(_kind(document, overrides, findings), document, FALLBACK, Path(), findings).varied(overrides).mission()
 
 
 def _kind(data: object, overrides: Sequence[str], findings: Findings) -> Kind:

@@ -72,10 +72,10 @@ def _summary(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not the summary of a lotraj result.")
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} has format {summary['format_version']}, from a newer lotraj. Upgrade to open it.")
-    if summary.get("status") != "solved":
-        raise NoSolutionError(f"{path.parent} holds no solution. Its run ended: {summary.get('message', 'unsolved')}")
     if summary.get("kind") not in available_kinds():
         raise DamagedResultError(path, "it names no kind of mission")
+    if summary.get("status") not in checks_of(summary["kind"]).statuses:
+        raise NoSolutionError(f"{path.parent} holds no solution. Its run ended: {summary.get('message', 'unsolved')}")
     try:
         checks_of(summary["kind"]).summary.model_validate(summary)
     except ValidationError as error:

@@ -35,6 +35,8 @@ class Checks:
     """By table, the names that it must have, with spaces between them."""
     steering_fault: Callable[[Result], str | None] = lambda result: None
     """What is wrong with the form of `Result.steering`, beyond being a finite table."""
+    statuses: tuple[str, ...] = ("solved",)
+    """Those with which a folder holds tables."""
 
 
 def checks_of(kind: str) -> Checks:
