@@ -1,0 +1,75 @@
+"""All that the benchmark takes from inside lotraj: a converged shot, and its equations as CasADi functions."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import casadi as ca
+import numpy as np
+
+import lotraj
+from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
+from lotraj.control.models import kernel
+from lotraj.control.symbolic.dynamics import full_kernels
+from lotraj.numerics.fields import Array
+from lotraj.numerics.ode import Accuracy
+from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer.chain import best_extremal
+from lotraj.problems.transfer.setup import Transfer
+
+MISSIONS = Path(__file__).parent.parent / "missions"
+
+
+@dataclass(frozen=True)
+class Flight:
+    """An initial-value problem. `rates` and `switching` take the longitude, the state and the parameters."""
+
+    rates: ca.Function
+    switching: ca.Function | None
+    mode: int
+    """The parameter that is 1 while the switching function is positive."""
+    span: tuple[float, float]
+    y: Array
+    p: Array
+    accuracy: Accuracy
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    residual: Array
+    jacobian: Array
+    switches: int
+
+
+class Shot:
+    """The shooting function of a shipped mission at its optimum. An offset of 1 in an unknown is a large one."""
+
+    def __init__(self, name: str) -> None:
+        mission = lotraj.load(MISSIONS / f"{name}.yaml")
+        with np.errstate(all="ignore"):
+            extremal = best_extremal(Transfer(mission, Monitor()), None).but(tolerance=mission.solver.tolerance)
+        self.revolutions, self.tolerance = extremal.revolutions, extremal.tolerance
+        self._shooting, self._z, self._equations = extremal.shooting, extremal.z, extremal.equations()
+        self.unknowns = self._equations.basis.shape[1]
+        kernels = {k.name: k for k in full_kernels(Law.SWITCHED)}
+        self._rates, switching = (
+            ca.Function(k.name, [k.x, k.y, k.p], [ca.densify(k.out[:outputs])], {"cse": True})
+            for k, outputs in ((kernels["full_switched"], len(Y)), (kernels["full_switching"], 1))
+        )
+        self._switching = switching if extremal.model.law is Law.SWITCHED else None
+
+    def compiled(self) -> Evaluation:
+        """The very call that Newton's method makes."""
+        point, rows = self._shooting(self._z, self._equations.basis), self._equations.rows
+        return Evaluation(point.values[rows], point.jacobian[rows], point.kinks)
+
+    def flight(self, offset: Array) -> Flight:
+        launch = self._shooting.launch(self._moved(offset))
+        accuracy = self._shooting.accuracy(launch)
+        return Flight(self._rates, self._switching, Param.ON, launch.span, launch.y, launch.p, accuracy)
+
+    def residual(self, offset: Array, arrival: Array) -> Array:
+        outputs = (ROWS - 1) * (1 + VARIABLES + len(Y))
+        return kernel("arrive")(self._shooting.settings, arrival, self._moved(offset), outputs)[self._equations.rows]
+
+    def _moved(self, offset: Array) -> Array:
+        return self._z + self._equations.basis @ offset
