@@ -4,6 +4,7 @@ import contextlib
 import logging
 import sys
 from collections.abc import Callable, Iterator
+from typing import Any
 
 
 @contextlib.contextmanager
@@ -23,6 +24,25 @@ def reporting(quiet: bool) -> Iterator[Callable[[str], None]]:
 
 def warn(message: str) -> None:
     _print(f"Warning: {message}")
+
+
+class Tally:
+    """A line for each mission of a study as it ends. `skipped` tells how many have needed none."""
+
+    def __init__(self, total: int, quiet: bool, skipped: Callable[[], int] = int) -> None:
+        self.total, self.quiet, self.skipped = total, quiet, skipped
+        self._done = 0
+        self._warned: set[str] = set()
+
+    def count(self, label: str, row: dict[str, Any], warnings: list[str]) -> None:
+        self._done += 1
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                warn(f"{label}: {warning}")
+        if row.get("message") or not self.quiet:
+            place = f"[{self._done + self.skipped():{len(str(self.total))}}/{self.total}]"
+            _print(f"{place} {label}: {row.get('message') or row['status']}")
 
 
 class _Messages(logging.Handler):

@@ -43,13 +43,13 @@ def solve(
     from lotraj.problems.monitor import Monitor
     from lotraj.results.folder import check_writable, save, save_failure, stored_summary
     from lotraj.results.result import Result, failure_summary
-    from lotraj.studies.comparison import NOTHING_TO_COMPARE, compared, two_body_document
+    from lotraj.studies.comparison import compared, two_body_document, warnings_of
 
     mission = load(path, overrides)
     folder = Path(output) if output else Path("results") / folder_name(mission.name)
     check_writable(folder, table_format, compared=bool(compare))
     unperturbed = two_body_document(to_document(mission))
-    for warning in (*mission.warnings, *([NOTHING_TO_COMPARE] if compare and not unperturbed else [])):
+    for warning in warnings_of(mission, bool(compare)):
         warn(warning)
 
     def solved(mission: Any, guess: str | None) -> Result:

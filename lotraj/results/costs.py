@@ -2,19 +2,15 @@
 
 from typing import Any
 
-_BY_FUNCTIONAL = {"time": "duration_days", "fuel": "propellant_kg", "thrust": "thrust_n"}
-_GREATEST_IS_BEST = "expected_payload"
+from lotraj.mission import objective
 
 
 def cost_key(summary: dict[str, Any]) -> str:
     """The key of a solved summary that holds what was optimised."""
-    functional = summary.get("functional") or ""
-    if functional == "expected-payload" and _GREATEST_IS_BEST in summary:
-        return _GREATEST_IS_BEST
-    return "cost" if "cost" in summary else _BY_FUNCTIONAL[functional]
+    return objective(summary["kind"], summary["functional"]).key
 
 
 def ranking_cost(summary: dict[str, Any]) -> float:
     """The cost, with the sign for which less is better."""
-    key = cost_key(summary)
-    return float(-summary[key] if key == _GREATEST_IS_BEST else summary[key])
+    goal = objective(summary["kind"], summary["functional"])
+    return float(summary[goal.key]) * (1 if goal.less_is_better else -1)

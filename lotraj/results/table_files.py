@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from pydantic_core import to_json
 
-from lotraj.results.result import TEXT_COLUMNS, Table
+from lotraj.results.result import TEXT_COLUMNS, Table, row_count
 
 ROWS_AT_ONCE = 20_000
 
@@ -19,7 +19,7 @@ def write_csv(table: Table, file: BinaryIO) -> None:
     A list of rows in JSON then differs from CSV only by its brackets, since the only text is dates.
     """
     file.write(",".join(table).encode() + b"\n")
-    for first in range(0, len(table["time_days"]), ROWS_AT_ONCE):
+    for first in range(0, row_count(table), ROWS_AT_ONCE):
         rows = list(zip(*(column[first : first + ROWS_AT_ONCE].tolist() for column in table.values()), strict=True))
         text = to_json(rows, inf_nan_mode="null")[2:-2]
         file.write(text.replace(b"],[", b"\n").replace(b"null", b"").replace(b'"', b"") + b"\n")

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from lotraj.errors import LotrajError
+from lotraj.mission import AnyMission, to_document
 from lotraj.results.costs import cost_key
 from lotraj.results.folder import TWO_BODY
 from lotraj.results.result import Result
 
-NOTHING_TO_COMPARE = "the mission has no perturbations, so it is its own two-body problem, and the difference is zero."
+_NOTHING_TO_COMPARE = "the mission has no perturbations, so it is its own two-body problem, and the difference is zero."
 
 _ALSO_COMPARED = ("duration_days", "final_mass_kg", "propellant_kg", "delta_v_m_s", "thrust_n", "departure_delay_days")
 
@@ -18,6 +19,11 @@ def two_body_document(document: dict[str, Any]) -> dict[str, Any] | None:
     if not document.get("perturbations"):
         return None
     return {key: value for key, value in document.items() if key != "perturbations"}
+
+
+def warnings_of(mission: AnyMission, compare: bool) -> list[str]:
+    in_vain = compare and not two_body_document(to_document(mission))
+    return [*mission.warnings, *([_NOTHING_TO_COMPARE] if in_vain else [])]
 
 
 def compared(result: Result, two_body: Result | LotrajError) -> Result:
