@@ -24,7 +24,6 @@ from lotraj.mission import (
 )
 from lotraj.mission.document import to_yaml
 from lotraj.mission.kinds import kind_named
-from lotraj.mission.unavailable import CHOICES, unavailable_keys
 
 ROOT = Path(__file__).parent.parent
 SHIPPED = sorted((ROOT / "missions").glob("*.yaml"))
@@ -143,9 +142,7 @@ def test_the_schema_accepts_the_shipped_missions_and_refuses_faults():
 
 
 def test_the_reference_names_every_key_and_its_example_is_valid(tmp_path):
-    names = [key[-1] for key in kind_named("transfer").outline.keys + unavailable_keys()] + " ".join(
-        CHOICES.values()
-    ).split()
+    names = [key[-1] for kind in ("transfer", "maneuver") for key in kind_named(kind).outline.keys]
     assert [name for name in names if f"`{name}`" not in REFERENCE] == []
     (tmp_path / "example.yaml").write_text(re.findall(r"```yaml\n(.*?)```", REFERENCE, re.DOTALL)[0])
     assert load(tmp_path / "example.yaml") == replace(

@@ -8,7 +8,6 @@ import pytest
 
 from lotraj.errors import InputError
 from lotraj.mission import from_document, load, to_document
-from lotraj.mission.unavailable import CHOICES, unavailable_keys
 
 HERE = Path(__file__).parent
 HEO = HERE.parent / "missions/heo25-fuel.yaml"
@@ -57,7 +56,6 @@ def test_faulty_files(name, says):
         ("e: 0.75", "a: 15000", "a and p contradict"),
         ("e: 0.75", "periapsis_radius: 9000", "closed orbit"),
         ("e: 0.75", "e: 0.75, a: 45714", "cannot be given together"),
-        ("e: 0.75", "e: {min: 0, max: 0.1}", "not available in this version"),
         ("radius: 42164 km", "radius: 42164, e: 0.1", "cannot be given together"),
         ("radius: 42164 km", "periapsis_radius: 7000, periapsis_altitude: 9", "cannot be given together"),
         ("radius: 42164 km", "apoapsis_radius: 500, e: free", "at most 500 km"),
@@ -108,15 +106,6 @@ def test_one_fault_in_a_file_gives_one_message(good, bad, says, tmp_path):
 )
 def test_a_fault_in_an_override_names_the_option(overrides, says):
     only_error(HEO, overrides, f"^--set .*{says}")
-
-
-@pytest.mark.parametrize(
-    "override",
-    [f"{'.'.join(key)}=1" for key in unavailable_keys()]
-    + [f"{key}={word}" for key, words in CHOICES.items() for word in words.split()],
-)
-def test_what_this_version_cannot_solve_is_refused_by_name(override):
-    only_error(HEO, [override], "not available in this version")
 
 
 def test_all_faults_come_at_once_in_the_order_of_the_file(tmp_path):

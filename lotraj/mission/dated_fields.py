@@ -85,7 +85,7 @@ def _omm(value: object) -> MeanElements:
     return mean_elements(message)
 
 
-DATE = Reader(_date, {"type": "string", "pattern": r"^\s*[0-9]{4}"})
+DATE = Reader(_date, {"type": "string", "pattern": r"^\s*[0-9]{4}"}, "UTC")
 BOOLEAN = Reader(_switch, {"type": "boolean"})
 GEOPOTENTIAL = Reader(
     _geopotential,

@@ -32,7 +32,7 @@ def present(**values: Any) -> dict[str, Any]:
 def _with_units(value: Any, key: Key, kind: Kind, unit: str | None = None) -> Any:
     if isinstance(value, dict):
         units = {} if kind.outline.keeps_case(key) else kind.units
-        return {name: _with_units(item, (*key, name), kind, units.get(name)) for name, item in value.items()}
+        return {name: _with_units(item, (*key, name), kind, units.get(name, unit)) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_with_units(item, (*key, str(index)), kind, unit) for index, item in enumerate(value)]
     return f"{repr(value).removesuffix('.0')} {unit}" if unit and isinstance(value, int | float) else value

@@ -8,8 +8,8 @@ from pydantic_core import core_schema
 
 from lotraj.mission.findings import describe, listing, nearest
 from lotraj.mission.limits import MAX_TEXT_LENGTH
+from lotraj.mission.model import ElementRange
 from lotraj.mission.quantities import LOOKALIKES, read_quantity
-from lotraj.mission.unavailable import ELEMENT_RANGE, NOT_AVAILABLE, unavailable_choices
 from lotraj.mission.units import NUMBER, Dimension
 
 FREE = "free"
@@ -19,8 +19,8 @@ NUMBER_PATTERN = r"^\s*[-+−]?\.?[0-9]"
 class Reader:
     """Annotates a field with the function that reads it, in place of pydantic's own coercions."""
 
-    def __init__(self, read: Callable[[Any], Any], json_schema: dict[str, Any]) -> None:
-        self.read, self.json_schema = read, json_schema
+    def __init__(self, read: Callable[[Any], Any], json_schema: dict[str, Any], unit: str = "") -> None:
+        self.read, self.json_schema, self.unit = read, json_schema, unit
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
@@ -41,19 +41,30 @@ def quantity(dimension: Dimension, bounds: tuple[float, float], remedy: str = ""
             raise ValueError(f"{describe(value)} is outside {span}. {remedy}")
         return number
 
-    return Reader(read, {"type": ["number", "string"], "minimum": low, "maximum": high, "pattern": NUMBER_PATTERN})
+    return Reader(
+        read, {"type": ["number", "string"], "minimum": low, "maximum": high, "pattern": NUMBER_PATTERN}, unit
+    )
 
 
 def element(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
-    """A quantity, or `free`."""
+    """A quantity, `free`, or {min, max}."""
     number = quantity(dimension, bounds, remedy)
 
-    def read(value: object) -> float | str:
-        if isinstance(value, dict) and ELEMENT_RANGE & set(value):
-            raise ValueError(f"a range {{min, max}} is {NOT_AVAILABLE}. Give one value, or free.")
-        return FREE if folded(value) == FREE else number.read(value)
+    def read(value: object) -> float | str | ElementRange:
+        if not isinstance(value, dict):
+            return FREE if folded(value) == FREE else number.read(value)
+        if not value or not set(value) <= {"min", "max"}:
+            raise ValueError("a range takes the keys min and max. Write {min: A, max: B}, or one of them.")
+        low, high = (number.read(value[name]) if name in value else None for name in ("min", "max"))
+        if low is not None and high is not None and low >= high:
+            if low > high:
+                raise ValueError(f"min, {low:.10g}, is above max, {high:.10g}. Swap them.")
+            return low
+        return ElementRange(low, high)
 
-    return Reader(read, {"anyOf": [number.json_schema, {"const": FREE}]})
+    limits = {"min": number.json_schema, "max": number.json_schema}
+    between = {"type": "object", "properties": limits, "additionalProperties": False, "minProperties": 1}
+    return Reader(read, {"anyOf": [number.json_schema, {"const": FREE}, between]}, number.unit)
 
 
 def vector(dimension: Dimension, greatest: float) -> Reader:
@@ -72,7 +83,7 @@ def vector(dimension: Dimension, greatest: float) -> Reader:
             raise ValueError("only some components have a unit, which is ambiguous. Give each its unit, or none.")
         return numbers
 
-    return Reader(read, {"type": "array", "items": component.json_schema, "minItems": 3, "maxItems": 3})
+    return Reader(read, {"type": "array", "items": component.json_schema, "minItems": 3, "maxItems": 3}, component.unit)
 
 
 def count(low: int, high: int) -> Reader:
@@ -94,8 +105,6 @@ def choice(dotted_key: str, choices: Sequence[str], alternative: str = "") -> Re
         word = "-".join(folded(value).replace("_", " ").split())
         if word in choices:
             return word
-        if word in unavailable_choices(dotted_key):
-            raise ValueError(f"{describe(word)} is {NOT_AVAILABLE}. {remedy}")
         if ":" in word:
             raise ValueError(f"{describe(value)} was read as one word. Put a space after each colon.")
         guess = nearest(word, choices)

@@ -20,7 +20,7 @@ class _Generator(GenerateJsonSchema):
         )
 
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
-        required = list(schema["cls"].required)
+        required = list(schema["cls"].needed)
         return super().model_schema(schema) | ({"required": required} if required else {})
 
     def field_title_should_be_set(self, schema: Any) -> bool:

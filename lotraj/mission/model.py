@@ -4,14 +4,25 @@ An epoch is an instant of `lotraj.astro.timescales`: TT seconds since J2000.0.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from lotraj.astro.bodies import Body
 from lotraj.astro.catalog.records import MeanElements
 from lotraj.astro.frames import Frame
+from lotraj.numerics.formula import Formula
 
 ShapeName = Literal["a", "p", "e", "periapsis_radius", "apoapsis_radius"]
 AnomalyName = Literal["true_anomaly", "eccentric_anomaly", "mean_anomaly"]
+EngineModel = Literal["constant-thrust", "power-limited", "stepped", "bounded-exhaust", "sail"]
+Steps = Literal["acceleration", "thrust"]
+Functional = Literal["time", "fuel", "thrust", "expected-payload", "cost"]
+
+
+class ElementRange(NamedTuple):
+    """In km and degrees. None is no bound. A range of raan, argp or an anomaly has both, less than a turn apart."""
+
+    min: float | None
+    max: float | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,8 @@ class Orbit:
     """The object's name and number."""
     source: MeanElements | str | None = None
     """The catalogue record or the planet that the elements were worked out from, and that is written in their place."""
+    ranges: tuple[tuple[str, ElementRange], ...] = ()
+    """The bounds of some elements that are None, by a `ShapeName`, i, raan, argp or `anomaly_name`."""
 
     @property
     def is_fixed_point(self) -> bool:
@@ -58,15 +71,51 @@ class Perturbations:
 
 @dataclass(frozen=True)
 class Engine:
-    """A constant-thrust engine has an exhaust velocity, and a thrust unless that is the answer.
+    """What each model has; the rest is None.
 
-    A power-limited one has a jet power alone.
+    constant-thrust: an exhaust velocity, and a thrust unless that is the answer.
+    power-limited and stepped: a jet power, a specific mass, or both. Without a power, the best one is to be chosen.
+    bounded-exhaust: the greatest exhaust velocity, and a thrust or an acceleration.
+    sail: a lightness.
     """
 
-    model: Literal["constant-thrust", "power-limited"]
+    model: EngineModel
     thrust_n: float | None = None
     exhaust_velocity_km_s: float | None = None
     power_w: float | None = None
+    specific_mass_kg_kw: float | None = None
+    acceleration_m_s2: float | None = None
+    lightness: float | None = None
+    levels: int | None = None
+    """Of a stepped engine, not counting the coast."""
+    coast: bool = True
+    steps: Steps = "acceleration"
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """The rates are per day. A formula takes `rate_variables`."""
+
+    failure_rate: float | Formula
+    exponent: float = 1.0
+    idle_failure_rate: float | Formula = 0.0
+    launcher: float = 1.0
+    required: float | None = None
+    """Of the engine alone, without the launcher."""
+
+
+def rate_variables(time_days: Any, radius_km: Any, running_days: Any) -> dict[str, Any]:
+    """The names that a failure rate may use. Time counts from the departure. A model manoeuvre has no radius."""
+    place = {} if radius_km is None else {"r": radius_km, "radius": radius_km}
+    return {"t": time_days, "time": time_days, **place, "tau": running_days, "running_time": running_days}
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Prices per unit of mass, over that of launching it."""
+
+    power_plant: float = 0.0
+    propellant: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -86,7 +135,7 @@ class Mission:
     engine: Engine
     initial_orbit: Orbit
     target_orbit: Orbit
-    functional: Literal["time", "fuel", "thrust"]
+    functional: Functional
     duration_days: float | None = None
     revolutions: int | None = None
     solver: SolverOptions = SolverOptions()
@@ -99,6 +148,10 @@ class Mission:
     departure_window_days: float | None = None
     """None is one period of the initial orbit in a rendezvous without a delay, and otherwise 0."""
     departure_delay_days: float | None = None
+    eclipses: bool = False
+    min_altitude_km: float | None = None
+    reliability: Reliability | None = None
+    costs: Costs | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What the user should know about input that was accepted, each with its place."""
 

@@ -14,7 +14,7 @@ from lotraj.errors import InputError
 from lotraj.mission.fields import FREE
 from lotraj.mission.findings import Findings, Key, listing
 from lotraj.mission.limits import LENGTH_KM, MAX_ECCENTRICITY
-from lotraj.mission.model import AnomalyName, Orbit, ShapeName
+from lotraj.mission.model import AnomalyName, ElementRange, Orbit, ShapeName
 from lotraj.mission.quantities import flush_to_zero
 from lotraj.mission.schema import OrbitKeys
 from lotraj.mission.setting import Setting
@@ -92,12 +92,28 @@ def _from_elements(given: dict[str, Any], path: Key, body: Body | None, findings
     if len(anomalies) > 1:
         message = f"{listing(anomalies, 'and')} each fix the point on the orbit. Keep one."
         findings.add_conflict([(*path, name) for name in anomalies], message)
+    ranges = _ranges(given, path, body, findings)
+    given = {name: FREE if isinstance(value, ElementRange) else value for name, value in given.items()}
     shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
     if shape is None or not findings.trusts(path):
         return None
     anomaly: AnomalyName = anomalies[0] if anomalies else "true_anomaly"
     i, raan, argp = (_angle(given.get(name, 0.0)) for name in ("i", "raan", "argp"))
-    return Orbit(shape, i, raan, argp, anomaly, _angle(given.get(anomaly)))
+    return Orbit(shape, i, raan, argp, anomaly, _angle(given.get(anomaly)), ranges=ranges)
+
+
+def _ranges(given: dict[str, Any], path: Key, body: Body | None, findings: Findings) -> Any:
+    ranges = {}
+    for name, value in given.items():
+        if not isinstance(value, ElementRange) or body is None:
+            continue
+        low, high = (end if end is None or not name.endswith("altitude") else end + body.radius_km for end in value)
+        if name in ("raan", "argp", *ANOMALIES) and (low is None or high is None or high - low >= 360):
+            findings.add((*path, name), "this angle's range needs min and max, less than 360 deg apart. Or write free.")
+        elif name in MEASURES.keys() - {"e"} and high is not None and high <= body.radius_km:
+            findings.add((*path, name), _underground(high, body))
+        ranges[MEASURES.get(name, name)] = ElementRange(low, high)
+    return tuple(sorted(ranges.items()))
 
 
 def _angle(degrees: float | str | None) -> float | None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from lotraj.mission.fields import Reader
 from lotraj.mission.findings import Key
-from lotraj.mission.schema import Section
+from lotraj.mission.sections import Section
 
 ANY = "*"
 """In a pattern, any index of a list, or any name that the user chooses."""

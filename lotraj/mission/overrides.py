@@ -11,7 +11,6 @@ from lotraj.mission.limits import MAX_FILE_BYTES
 from lotraj.mission.outline import ANY, Outline, children, keys_in, value_at
 from lotraj.mission.text import clean
 from lotraj.mission.tree import Tree
-from lotraj.mission.unavailable import unavailable_keys
 from lotraj.mission.validation import report_unknown
 
 # What a word stands for, when one key inside it is set.
@@ -32,7 +31,7 @@ def candidates(name: str, data: dict[str, Any], outline: Outline) -> list[Key]:
     key: Key = ()
     for part in name.split("."):
         key = (*key, part.strip() if outline.keeps_case(key) else folded(part))
-    fixed = list(dict.fromkeys(known for known in outline.keys + unavailable_keys() if ANY not in known))
+    fixed = [known for known in outline.keys if ANY not in known]
     if len(key) > 1 or key in fixed:
         return [key]
     # Keys in lists and under the user's names count only where the mission has them.
@@ -73,13 +72,13 @@ def _apply(data: dict[str, Any], override: str, outline: Outline, findings: Find
         parent[key[-1]] = value
     elif key[-1] in children(parent):
         del parent[key[-1]]
-    elif outline.pattern(key) not in outline.keys + unavailable_keys():
+    elif outline.pattern(key) not in outline.keys:
         report_unknown(key, outline, findings)
 
 
 def _is_reachable(data: dict[str, Any], key: Key, outline: Outline, findings: Findings) -> bool:
     """Whether each part of the key has a section, a set of names or a list to lie in. If not, says why."""
-    for length in range(1, len(key) if key not in unavailable_keys() else 0):
+    for length in range(1, len(key)):
         path, part = key[:length], key[length]
         pattern, held = outline.pattern(path), value_at(data, path)
         if isinstance(held, list) and part in children(held):
@@ -90,7 +89,11 @@ def _is_reachable(data: dict[str, Any], key: Key, outline: Outline, findings: Fi
             size = len(held) if isinstance(held, list) else 0
             findings.add(key, f"{'.'.join(path)} has {size} items, counted from 0. Name one, or set the whole list.")
             return False
-        elif pattern not in outline.sections and pattern not in outline.collections:
+        elif pattern in outline.sections or pattern in outline.collections:
+            continue
+        elif isinstance(held, dict) and pattern in outline.keys:
+            findings.places[path] = findings.places[key]
+        else:
             unknown = (*path, part) if pattern in outline.keys or pattern[-1] == ANY else path
             findings.places.setdefault(unknown, findings.places[key])
             report_unknown(unknown, outline, findings)

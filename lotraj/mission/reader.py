@@ -71,7 +71,7 @@ def read_draft(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> D
     tree = Tree(read_text(path, findings.source), Place(findings.source), findings)
     # Only the kind says which names keep their letter case, so it is looked up in a first reading.
     first = Findings(findings.source)
-    kind = _kind(tree.value((), findings=first), overrides, first)
+    kind = kind_of(tree.value((), findings=first), overrides, first)
     folder = Path() if is_stream(path) else Path(path).parent
     return Draft(kind, tree.value((), kind.outline.keeps_case), default_name(path), folder, findings).varied(overrides)
 
@@ -79,10 +79,12 @@ def read_draft(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> D
 def from_document(document: dict[str, Any], source: str, overrides: Sequence[str] = ()) -> Any:
     """The mission that `to_document` describes. `source` is what error messages call the document."""
     findings = Findings(source)
-    return Draft(_kind(document, overrides, findings), document, FALLBACK, Path(), findings).varied(overrides).mission()
+    return (
+        Draft(kind_of(document, overrides, findings), document, FALLBACK, Path(), findings).varied(overrides).mission()
+    )
 
 
-def _kind(data: object, overrides: Sequence[str], findings: Findings) -> Kind:
+def kind_of(data: object, overrides: Sequence[str], findings: Findings) -> Kind:
     """A fault here ends the reading: the other keys follow the kind's rules, so judging them would mislead."""
     if not isinstance(data, dict):
         cause = "is empty" if data is None else f"holds {describe(data)}, not `key: value` lines"

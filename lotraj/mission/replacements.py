@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lotraj.mission.engines import MODEL_KEYS
 from lotraj.mission.fields import folded
 from lotraj.mission.findings import Findings
 from lotraj.mission.orbits import ANOMALIES, CIRCLES, MEASURES, STATE
@@ -10,6 +11,8 @@ from lotraj.mission.sources import SOURCES
 # Ways to give one thing. Setting one drops the file's others.
 SPELLINGS = [
     ("isp", "exhaust_velocity"),
+    ("thrust", "acceleration"),
+    ("lightness", "characteristic_acceleration"),
     ("periapsis_radius", "periapsis_altitude"),
     ("apoapsis_radius", "apoapsis_altitude"),
     ANOMALIES,
@@ -21,6 +24,9 @@ def drop_replaced_keys(data: dict[str, Any], findings: Findings) -> None:
     for name, section in data.items():
         if name in ("engine", "initial_orbit", "target_orbit") and isinstance(section, dict):
             _drop_replaced(section, name, {key for key in section if findings.is_override((name, key))}, findings)
+    now_no_cost = folded(data.get("functional")) != "cost" and findings.is_override(("functional",))
+    if now_no_cost and not findings.is_override(("costs",)):
+        data.pop("costs", None)
     now_least_time = folded(data.get("functional")) == "time" and findings.is_override(("functional",))
     if now_least_time and not findings.is_override(("duration",)):
         data.pop("duration", None)
@@ -35,7 +41,9 @@ def _drop_replaced(section: dict[str, Any], name: str, new: set[str], findings: 
     replaced = {key for group in SPELLINGS if new & set(group) for key in group}
     shape = new & set(MEASURES)
     if name == "engine":
-        if "power" in new and folded(section.get("model")).startswith("power"):
+        if "model" in new and (own := MODEL_KEYS.get(folded(section["model"]).replace("_", "-"))):
+            replaced |= {"levels", "coast", "steps"} - set(own)
+        if "power" in new and folded(section.get("model")).startswith(("power", "stepped")):
             replaced |= {"thrust", "isp", "exhaust_velocity"}
         elif "thrust" in new and new & {"isp", "exhaust_velocity"}:
             replaced.add("power")

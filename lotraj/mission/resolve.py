@@ -3,14 +3,17 @@
 from pathlib import Path
 
 from lotraj.astro.bodies import BODIES, DAY_S, Body
+from lotraj.mission.constraints import check_constraints
 from lotraj.mission.ends import resolve_ends
 from lotraj.mission.engines import resolve_engine
 from lotraj.mission.findings import Findings, Key
 from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
 from lotraj.mission.model import Mission, Orbit, SolverOptions
 from lotraj.mission.orbits import period_s
+from lotraj.mission.reliability import resolve_costs, resolve_reliability
 from lotraj.mission.schema import BodyKeys, MissionKeys
 from lotraj.mission.setting import KIND, Setting, check_ephemeris_span, check_setting, resolve_perturbations
+from lotraj.mission.unavailable import refuse_unavailable
 
 DURATION, REVOLUTIONS = ("duration",), ("revolutions",)
 ANGULAR_RANGE, SOLVER_MODEL = ("solver", "angular_range"), ("solver", "model")
@@ -23,11 +26,14 @@ def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findin
     """Raises InputError with every fault found, here or before. Relative paths start at `folder`."""
     body = _body(keys.central_body) if findings.trusts(("central_body",)) else None
     engine = resolve_engine(keys.engine, keys.functional, findings)
+    reliability = resolve_reliability(keys.reliability, keys.functional, engine, findings)
+    costs = resolve_costs(keys.costs, keys.functional, findings)
     setting = Setting(body, keys.epoch, keys.frame, folder)
     check_setting(keys, setting, findings)
     perturbations = resolve_perturbations(keys, setting, findings)
     ends = resolve_ends(keys, setting, findings)
     initial, target = ends.values()
+    check_constraints(keys, setting, ends, findings)
     check_ephemeris_span(keys, ends, findings)
     mass, dry_mass = keys.spacecraft.mass, keys.spacecraft.dry_mass
     if mass and dry_mass and dry_mass >= mass:
@@ -35,9 +41,11 @@ def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findin
             [("spacecraft", "dry_mass"), ("spacecraft", "mass")],
             f"dry_mass {dry_mass:.10g} kg leaves no propellant in a mass of {mass:.10g} kg. Keep dry_mass below mass.",
         )
-    _check_duration(keys, findings)
+    check_duration(keys.functional, keys.duration, "90 d", findings)
     _check_angular_range(keys, [initial, target], findings)
     _check_size(keys, [period_s(end, body) if end and body else None for end in (initial, target)], findings)
+    findings.raise_if_any()
+    refuse_unavailable(keys, findings)
     findings.raise_if_any()
     assert body and mass and initial and target and keys.functional
     return Mission(
@@ -59,6 +67,10 @@ def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findin
         perturbations=perturbations,
         departure_window_days=keys.departure_window,
         departure_delay_days=keys.departure_delay,
+        eclipses=keys.constraints.eclipses,
+        min_altitude_km=keys.constraints.min_altitude,
+        reliability=reliability,
+        costs=costs,
         warnings=tuple(findings.warnings),
     )
 
@@ -69,12 +81,12 @@ def _body(keys: BodyKeys | str) -> Body | None:
     return Body(None, keys.mu, keys.radius) if keys.mu and keys.radius else None
 
 
-def _check_duration(keys: MissionKeys, findings: Findings) -> None:
-    if keys.functional == "time" and keys.duration is not None:
+def check_duration(functional: str | None, duration: float | None, example: str, findings: Findings) -> None:
+    if functional == "time" and duration is not None:
         message = "functional time finds the duration itself. Remove duration, or use functional fuel or thrust."
         findings.add(DURATION, message)
-    if keys.functional in ("fuel", "thrust") and keys.duration is None and findings.trusts(DURATION):
-        message = f"missing: functional {keys.functional} needs the flight time. Add it, for example `duration: 90 d`."
+    if functional not in (None, "time") and duration is None and findings.trusts(DURATION):
+        message = f"missing: functional {functional} needs the flight time. Add it, for example `duration: {example}`."
         findings.add(DURATION, message, findings.place_of(("functional",)))
 
 

@@ -1,23 +1,21 @@
-"""The keys of a transfer or a rendezvous: one definition for reading it and for its JSON Schema.
-
-Every field has a default, so that the rest of a faulty file can still be checked. `required` lists those that
-must be given.
-"""
+"""The keys of a transfer or a rendezvous: one definition for reading them and for their JSON Schema."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Literal, get_args
+from typing import Annotated, ClassVar, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, WrapValidator
+from pydantic import Field, WrapValidator
 
 from lotraj.astro.bodies import BODIES, LIGHT_KM_S
 from lotraj.astro.catalog.records import MeanElements
 from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import BOOLEAN, DATE, FILE, GEOPOTENTIAL, NORAD, OMM, TLE
+from lotraj.mission.engine_keys import CostKeys, EngineKeys, ReliabilityKeys
 from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
-from lotraj.mission.model import SolverOptions
+from lotraj.mission.model import ElementRange, Functional, SolverOptions
+from lotraj.mission.sections import Section, key
 
-Element = float | Literal["free"] | None
+Element = float | Literal["free"] | ElementRange | None
 Vector = tuple[float, float, float] | None
 Mass = Annotated[float | None, quantity(units.MASS, limits.MASS_KG)]
 Length = Annotated[Element, element(units.LENGTH, limits.LENGTH_KM)]
@@ -27,40 +25,18 @@ Wait = Annotated[float | None, quantity(units.TIME, limits.WAIT_DAYS)]
 PLANETS = [name for name in BODIES if name not in ("sun", "moon")]
 
 
-def key(description: str, default: object = None) -> Any:
-    return Field(default, description=description)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-    required: ClassVar[dict[str, str]] = {}
-    """The keys that must be given, each with an example of its value."""
-
-
 class BodyKeys(Section):
-    required: ClassVar = {"mu": "398600.4415", "radius": "6378.137 km"}
+    needed: ClassVar = {"mu": "398600.4415", "radius": "6378.137 km"}
 
     mu: Annotated[float | None, quantity(units.GRAVITY, limits.MU_KM3_S2)] = key("Gravitational parameter, km3/s2.")
     radius: Annotated[float | None, quantity(units.LENGTH, limits.LENGTH_KM)] = key("Equatorial radius, km.")
 
 
 class SpacecraftKeys(Section):
-    required: ClassVar = {"mass": "1320 kg"}
+    needed: ClassVar = {"mass": "1320 kg"}
 
     mass: Mass = key("Mass at departure, kg.")
     dry_mass: Mass = key("Mass that no solution may go below, kg.")
-
-
-class EngineKeys(Section):
-    model: Annotated[
-        Literal["constant-thrust", "power-limited"], choice("engine.model", ["constant-thrust", "power-limited"])
-    ] = key("What limits the engine.", "constant-thrust")
-    thrust: Annotated[float | None, quantity(units.FORCE, limits.THRUST_N)] = key("Thrust, N.")
-    isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, limits.ISP_S)] = key("Specific impulse, s.")
-    exhaust_velocity: Annotated[float | None, quantity(units.SPEED, limits.EXHAUST_VELOCITY_KM_S)] = key(
-        "Exhaust velocity, km/s, instead of isp."
-    )
-    power: Annotated[float | None, quantity(units.POWER, limits.POWER_W)] = key("Jet power, W, if power-limited.")
 
 
 class OrbitKeys(Section):
@@ -101,19 +77,33 @@ class PerturbationKeys(Section):
     moon: Annotated[bool, BOOLEAN] = key("The Moon's pull.", False)
 
 
-class SolverKeys(Section):
+class ConstraintKeys(Section):
+    eclipses: Annotated[bool, BOOLEAN] = key("No thrust in the central body's shadow.", False)
+    min_altitude: Annotated[float | None, quantity(units.LENGTH, (0, limits.LENGTH_KM[1]))] = key(
+        "Least height of the whole path above the equatorial radius, km."
+    )
+
+
+class ToleranceKeys(Section):
+    tolerance: Annotated[float, quantity(units.NUMBER, limits.TOLERANCE)] = key(
+        "Integration tolerance.", SolverOptions.tolerance
+    )
+
+
+class SolverKeys(ToleranceKeys):
     model: Annotated[Literal["full", "averaged"], choice("solver.model", ["full", "averaged"])] = key(
         "The equations of motion.", SolverOptions.model
     )
     branch: Annotated[
         Literal["best", "circular", "eccentric"], choice("solver.branch", ["best", "circular", "eccentric"])
     ] = key("The family of extremals to return.", SolverOptions.branch)
-    tolerance: Annotated[float, quantity(units.NUMBER, limits.TOLERANCE)] = key(
-        "Integration tolerance.", SolverOptions.tolerance
-    )
     angular_range: Annotated[float | None, quantity(units.ANGLE, limits.ANGULAR_RANGE_DEG)] = key(
         "Fixes the angle flown instead of searching for the best, deg."
     )
+
+
+class SampleKeys(Section):
+    samples: Annotated[int | None, count(2, limits.MAX_SAMPLES)] = key("Evenly spaced rows of the result tables.")
 
 
 class OutputKeys(Section):
@@ -138,7 +128,7 @@ End = Annotated[Annotated[str, ORBIT_NAME] | OrbitKeys | None, READ_ORBIT]
 class MissionKeys(Section):
     """A low-thrust mission. A quantity is a number with a unit, or a bare number in the unit that its key names."""
 
-    required: ClassVar = {
+    needed: ClassVar = {
         "spacecraft": "{mass: 1320 kg}",
         "engine": "{thrust: 0.4 N, isp: 1500 s}",
         "initial_orbit": "{radius: 7000 km, i: 28.5 deg}",
@@ -157,15 +147,16 @@ class MissionKeys(Section):
     engine: EngineKeys = Field(default_factory=EngineKeys, description="The engine.")
     initial_orbit: End = key("Where the transfer starts.")
     target_orbit: End = key("Where the transfer ends.")
-    functional: Annotated[
-        Literal["time", "fuel", "thrust"] | None, choice("functional", ["time", "fuel", "thrust"])
-    ] = key("What to minimise.")
+    functional: Annotated[Functional | None, choice("functional", get_args(Functional))] = key("What to optimise.")
     duration: Annotated[float | None, quantity(units.TIME, limits.DURATION_DAYS)] = key(
-        "Exact flight time, days. Needed by the functionals fuel and thrust."
+        "Exact flight time, days. Needed by every functional but time."
     )
     revolutions: Annotated[int | None, count(0, limits.MAX_REVOLUTIONS)] = key("Whole turns between two points.")
     departure_window: Wait = key("How long after the epoch the departure may be, days.")
     departure_delay: Wait = key("The exact wait from the epoch to the departure, days.")
     perturbations: PerturbationKeys = Field(default_factory=PerturbationKeys, description="The other forces.")
+    constraints: ConstraintKeys = Field(default_factory=ConstraintKeys, description="Limits along the path.")
+    reliability: ReliabilityKeys | None = key("How the engine fails.")
+    costs: CostKeys | None = key("The prices of the functional cost.")
     solver: SolverKeys = Field(default_factory=SolverKeys, description="How to solve.")
     output: OutputKeys = Field(default_factory=OutputKeys, description="What to write.")

@@ -42,6 +42,8 @@ class Setting:
 def check_setting(keys: MissionKeys, setting: Setting, findings: Findings) -> None:
     if keys.kind == "rendezvous":
         setting.require_epoch(KIND, "a rendezvous", findings)
+    if keys.engine.model == "sail":
+        setting.require_body("sun", ("engine", "model"), "a sail", findings)
     if keys.frame == "true-of-date" and setting.require_body("earth", FRAME, "true-of-date", findings):
         setting.require_epoch(FRAME, "true-of-date", findings)
 
@@ -65,7 +67,9 @@ def resolve_perturbations(keys: MissionKeys, setting: Setting, findings: Finding
 def check_ephemeris_span(keys: MissionKeys, ends: dict[Key, Orbit | None], findings: Findings) -> None:
     """Refuse the dates beyond DE421 that are plain from the file. The solver checks those that it finds."""
     is_followed = any(end and end.body for end in ends.values())
-    if keys.epoch is None or not (keys.perturbations.sun or keys.perturbations.moon or is_followed):
+    if keys.epoch is None or not (
+        keys.perturbations.sun or keys.perturbations.moon or keys.constraints.eclipses or is_followed
+    ):
         return
     days = (keys.departure_window or keys.departure_delay or 0) + (keys.duration or 0)
     spans: dict[Key, tuple[float, float]] = {EPOCH: (keys.epoch, keys.epoch + days * DAY_S)}

@@ -1,27 +1,48 @@
-"""Keys and choices of the mission format that this version cannot solve. They are refused by name, never ignored."""
+"""What the reader understands but this version cannot solve. It is refused by name, never ignored."""
 
-from lotraj.mission.findings import Key
+from functools import reduce
+from typing import Any
 
-# By section, where "" is the top level.
-KEYS = {
-    "": "constraints reliability costs",
-    "engine": "specific_mass levels coast steps acceleration lightness characteristic_acceleration",
-    "constraints": "eclipses min_altitude",
-    "reliability": "required failure_rate exponent idle_failure_rate launcher",
-}
-CHOICES = {
-    "kind": "maneuver",
-    "functional": "expected-payload cost",
-    "engine.model": "stepped bounded-exhaust sail",
-}
-ELEMENT_RANGE = {"min", "max"}
+from lotraj.mission.findings import Findings
+from lotraj.mission.model import ElementRange
+from lotraj.mission.schema import MissionKeys
+
+KINDS = {"maneuver"}
+
+# Of a transfer or a rendezvous. Each is a key or KEY=CHOICE, or several of those that are refused only together.
+FEATURES = [
+    "engine.model=stepped",
+    "engine.steps=thrust",
+    "engine.model=bounded-exhaust",
+    "engine.model=sail",
+    "engine.specific_mass",
+    "reliability",
+    "engine.model=stepped reliability",
+    "functional=expected-payload",
+    "functional=cost",
+    "constraints.eclipses",
+    "constraints.min_altitude",
+]
+ELEMENT_RANGES = True
 
 NOT_AVAILABLE = "not available in this version of lotraj"
 
 
-def unavailable_keys() -> list[Key]:
-    return [(section, name) if section else (name,) for section, names in KEYS.items() for name in names.split()]
+def _member(section: Any, name: str) -> Any:
+    return getattr(section, name, None)
 
 
-def unavailable_choices(dotted_key: str) -> list[str]:
-    return CHOICES.get(dotted_key, "").split()
+def refuse_unavailable(keys: MissionKeys, findings: Findings) -> None:
+    for feature in FEATURES:
+        parts = [(tuple(part.partition("=")[0].split(".")), part.partition("=")[2]) for part in feature.split()]
+        values = [reduce(_member, path, keys) for path, _ in parts]
+        is_given = (
+            v == word if word else v is not None and v is not False for v, (_, word) in zip(values, parts, strict=True)
+        )
+        if all(is_given) and findings.trusts(*(path for path, _ in parts)):
+            words = " with ".join(feature.split()).replace("=", " ")
+            findings.add_conflict([path for path, _ in parts], f"{words} is {NOT_AVAILABLE}.")
+    for end in ("initial_orbit", "target_orbit") if ELEMENT_RANGES else ():
+        for name, value in getattr(getattr(keys, end), "__dict__", {}).items():
+            if isinstance(value, ElementRange):
+                findings.add((end, name), f"a range {{min, max}} is {NOT_AVAILABLE}. Give one value, or free.")

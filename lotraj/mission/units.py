@@ -34,8 +34,10 @@ TIME = Dimension(
 )
 SPECIFIC_IMPULSE = Dimension("a specific impulse", {"s": ONE})
 GRAVITY = Dimension("a gravitational parameter", {"km3/s2": ONE, "m3/s2": MILLI**3})
+ACCELERATION = Dimension("an acceleration", {"m/s2": ONE, "mm/s2": MILLI, "um/s2": MILLI**2, "km/s2": KILO})
+SPECIFIC_MASS = Dimension("a mass per power", {"kg/kW": ONE, "kg/W": KILO, "g/W": ONE})
 
-DIMENSIONS = (LENGTH, SPEED, ANGLE, MASS, FORCE, POWER, TIME, SPECIFIC_IMPULSE, GRAVITY)
+DIMENSIONS = (LENGTH, SPEED, ANGLE, MASS, FORCE, POWER, TIME, SPECIFIC_IMPULSE, GRAVITY, ACCELERATION, SPECIFIC_MASS)
 
 # Other ways to write a unit, in lower case. Words may also take a plural s.
 SPELLINGS = {
@@ -65,6 +67,9 @@ SPELLINGS = {
         "h": "hr hour",
         "week": "wk week",
         "yr": "y yr year",
+        "m/s2": "ms-2 n/kg",
+        "mm/s2": "mms-2",
+        "um/s2": "μm/s2",
         "km3/s2": "km3s-2",
         "m3/s2": "m3s-2",
     }.items()

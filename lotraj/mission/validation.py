@@ -7,7 +7,6 @@ from pydantic import ValidationError
 from lotraj.mission.findings import Findings, Key, describe, listing, nearest
 from lotraj.mission.kinds import available_kinds, kind_named
 from lotraj.mission.outline import ANY, Outline, children, value_at
-from lotraj.mission.unavailable import NOT_AVAILABLE, unavailable_keys
 
 # Names in common use that look nothing like the key.
 SYNONYMS = {
@@ -33,7 +32,7 @@ SYNONYMS = {
     }.items()
     for name in names.split()
 }
-OPTIONAL_SECTIONS = ("solver", "output")
+OPTIONAL_SECTIONS = ("solver", "output", "constraints")
 
 
 def validate(data: dict[str, Any], outline: Outline, findings: Findings) -> Any:
@@ -56,9 +55,6 @@ def report_unknown(key: Key, outline: Outline, findings: Findings) -> None:
     """Say why a key is not accepted, and which one was probably meant."""
     path, name = key[:-1], key[-1]
     names = [known[-1] for known in outline.keys if known[:-1] == outline.pattern(path)]
-    if key in unavailable_keys():
-        findings.add(key, f"this key is {NOT_AVAILABLE}. Remove it to solve without it.")
-        return
     meant: list[Key] = []
     if ":" in name or "=" in name:
         remedy = "Write `key: value`, with a space after the colon."
@@ -70,9 +66,9 @@ def report_unknown(key: Key, outline: Outline, findings: Findings) -> None:
         remedy = f"It belongs to a mission of `kind: {kinds[0]}`."
     elif guess := _guess(name, names):
         meant, remedy = [(*path, guess)], f"Did you mean {guess}?"
-    elif guess := _guess(name, [known[-1] for known in outline.keys + unavailable_keys()], cutoff=0.8):
+    elif guess := _guess(name, [known[-1] for known in outline.keys], cutoff=0.8):
         meant = [known for known in outline.keys if known[-1] == guess]
-        remedy = f"Did you mean {listing(map(_dotted, meant)) if meant else f'{guess}, which is {NOT_AVAILABLE}'}?"
+        remedy = f"Did you mean {listing(map(_dotted, meant))}?"
     else:
         remedy = f"The keys here are {listing(names, 'and')}." if names else "Remove it."
     findings.add(key, f"unknown key. {remedy}")
@@ -101,14 +97,14 @@ def _check_keys(value: Any, path: Key, outline: Outline, findings: Findings) -> 
 
 def _check_section(section: dict[str, Any], path: Key, outline: Outline, findings: Findings) -> None:
     keys = outline.sections[outline.pattern(path)]
-    for name in [name for name in section if name not in keys.model_fields or (*path, name) in unavailable_keys()]:
+    for name in [name for name in section if name not in keys.model_fields]:
         report_unknown((*path, str(name)), outline, findings)
         del section[name]
     for name in [name for name, value in section.items() if value is None]:
         if name not in OPTIONAL_SECTIONS:
             findings.add((*path, name), "has no value. Give one (indented, if on the next lines), or remove the key.")
         del section[name]
-    for name, example in keys.required.items():
+    for name, example in keys.needed.items():
         if name not in section and findings.trusts((*path, name)):
             findings.add((*path, name), f"missing. Add it, for example `{name}: {example}`.")
 

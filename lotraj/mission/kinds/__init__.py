@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Protocol
 
 from lotraj.mission.findings import Findings
 from lotraj.mission.outline import Outline
-from lotraj.mission.schema import Section
-from lotraj.mission.unavailable import unavailable_choices
+from lotraj.mission.sections import Section
+from lotraj.mission.unavailable import KINDS as UNAVAILABLE
 
 DEFAULT = "transfer"
 MODULES = {
@@ -72,8 +72,7 @@ class Kind:
 
 
 def available_kinds() -> list[str]:
-    refused = unavailable_choices("kind")
-    return [name for name, module in MODULES.items() if name not in refused and find_spec(f"{__name__}.{module}")]
+    return [name for name, module in MODULES.items() if name not in UNAVAILABLE and find_spec(f"{__name__}.{module}")]
 
 
 def kind_named(name: str) -> Kind:

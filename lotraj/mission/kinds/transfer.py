@@ -5,9 +5,11 @@ from typing import Any
 from lotraj.astro.catalog.records import MeanElements
 from lotraj.astro.timescales import utc_text
 from lotraj.mission.document import present
+from lotraj.mission.engines import engine_document
 from lotraj.mission.fields import FREE
 from lotraj.mission.kinds import Kind, Objective
 from lotraj.mission.model import Mission, Orbit
+from lotraj.mission.reliability import reliability_document
 from lotraj.mission.replacements import drop_replaced_keys
 from lotraj.mission.resolve import resolve
 from lotraj.mission.schema import MissionKeys
@@ -15,11 +17,13 @@ from lotraj.mission.schema import MissionKeys
 UNITS = {
     name: unit
     for unit, names in {
-        "km": "a p periapsis_radius apoapsis_radius radius",
+        "km": "a p periapsis_radius apoapsis_radius radius min_altitude",
         "deg": "i raan argp true_anomaly eccentric_anomaly mean_anomaly angular_range",
         "kg": "mass dry_mass",
         "N": "thrust",
         "W": "power",
+        "kg/kW": "specific_mass",
+        "m/s2": "acceleration",
         "km/s": "exhaust_velocity",
         "km3/s2": "mu",
         "d": "duration departure_window departure_delay",
@@ -36,7 +40,7 @@ OBJECTIVES = {
 
 
 def _document(mission: Mission) -> dict[str, Any]:
-    body, engine, solver, forces = mission.central_body, mission.engine, mission.solver, mission.perturbations
+    body, solver, forces = mission.central_body, mission.solver, mission.perturbations
     return present(
         kind=mission.kind,
         name=mission.name,
@@ -44,12 +48,7 @@ def _document(mission: Mission) -> dict[str, Any]:
         epoch=_date(mission.epoch),
         frame=None if mission.frame == "gcrf" and mission.epoch is None else mission.frame,
         spacecraft=present(mass=mission.mass_kg, dry_mass=mission.dry_mass_kg),
-        engine=present(
-            model=engine.model,
-            thrust=engine.thrust_n,
-            exhaust_velocity=engine.exhaust_velocity_km_s,
-            power=engine.power_w,
-        ),
+        engine=engine_document(mission.engine),
         initial_orbit=_orbit(mission.initial_orbit),
         target_orbit=_orbit(mission.target_orbit),
         functional=mission.functional,
@@ -63,6 +62,8 @@ def _document(mission: Mission) -> dict[str, Any]:
             moon=forces.moon or None,
         )
         or None,
+        constraints=present(eclipses=mission.eclipses or None, min_altitude=mission.min_altitude_km) or None,
+        **reliability_document(mission.reliability, mission.costs),
         solver=present(
             model=solver.model,
             branch=solver.branch,
@@ -85,8 +86,9 @@ def _orbit(orbit: Orbit) -> dict[str, Any] | str:
         return {"body": orbit.source} if isinstance(orbit.source, str) else _record(orbit.source)
     elements = [*orbit.shape, ("i", orbit.i_deg), ("raan", orbit.raan_deg), ("argp", orbit.argp_deg)]
     point = present(**{orbit.anomaly_name: orbit.anomaly_deg})
+    ranges = {name: present(**bounds._asdict()) for name, bounds in orbit.ranges}
     tags = present(label=orbit.label, epoch=_date(orbit.epoch))
-    return tags | {name: FREE if value is None else value for name, value in elements} | point
+    return tags | {name: FREE if value is None else value for name, value in elements} | point | ranges
 
 
 def _record(record: MeanElements) -> dict[str, Any]:
