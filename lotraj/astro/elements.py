@@ -75,6 +75,20 @@ def true_anomaly(name: str, angle: ArrayLike, e: ArrayLike) -> Array:
     return eccentric + 2 * np.arctan2(beta * np.sin(eccentric), 1 - beta * np.cos(eccentric))
 
 
+def mean_anomaly(true: ArrayLike, e: ArrayLike) -> Array:
+    """In [−π, π]."""
+    e = np.asarray(e, dtype=float)
+    eccentric = np.arctan2(np.sqrt(1 - e**2) * np.sin(true), e + np.cos(true))
+    return eccentric - e * np.sin(eccentric)
+
+
+def equinoctial(elements: Classical) -> Array:
+    """p, ex, ey, ix, iy and the true longitude, on a new last axis."""
+    p, e, i, raan, argp, anomaly = np.broadcast_arrays(*elements)
+    e_vector, tilt = e * np.exp(1j * (raan + argp)), np.tan(i / 2) * np.exp(1j * raan)
+    return np.stack([p, e_vector.real, e_vector.imag, tilt.real, tilt.imag, raan + argp + anomaly], axis=-1)
+
+
 def p_and_e(first_name: str, first: float, second_name: str, second: float) -> tuple[float, float]:
     """p and e from any two of a, p, e, periapsis_radius and apoapsis_radius, in either order.
 

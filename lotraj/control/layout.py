@@ -64,6 +64,11 @@ class Param(_Index):
     ARC_START = auto()
     ARC_END = auto()
     """The eccentric longitudes between which the averaged model takes its mean."""
+    DELAY = auto()
+    """The time of departure. The clock counts from there."""
+    STRENGTH = auto()
+    TESSERALS = auto()
+    """Factors on all perturbations, and on the tesseral harmonics among them."""
 
 
 class Seen(_Index):
@@ -92,21 +97,25 @@ class Var(IntEnum):
     """Every number that defines a shot. A stage picks its unknowns among them, and moves others."""
 
     PSI_P, PSI_EX, PSI_EY, PSI_IX, PSI_IY, PSI_L, PSI_SPENT = range(7)
-    LOG_DURATION, LOG_THRUST, FLOW, LOG_SMOOTHING, LOG_FLOOR = range(7, 12)
-    BIAS = 12
-    LOG_NORM = 13
+    LOG_THRUST, FLOW, LOG_SMOOTHING, LOG_FLOOR, BIAS, STRENGTH, TESSERALS = range(7, 14)
+    COAST_STRENGTH = 14
+    """From 0, where the ends coast under the central force alone, to 1, where they feel all forces."""
+    LOG_NORM = 15
     """The length at which the initial costates are held."""
-    KICK = 14
+    KICK = 16
     """Four numbers, added to ex and ey at the start and at the target."""
-    START_LONGITUDE, END_LONGITUDE = 18, 19
-    START = 20
+    LOG_DURATION, DELAY = 20, 21
+    START_LONGITUDE, END_LONGITUDE = 22, 23
+    """For an end that moves, what is added to its own longitude: whole turns, in a solution."""
+    START = 24
     TARGET = START + len(Element)
 
 
 VARIABLES = Var.TARGET + len(Element)
 INITIAL_COSTATES = slice(Var.PSI_P, Var.PSI_SPENT + 1)
 KICKS = slice(Var.KICK, Var.KICK + 4)
-GEOMETRY = slice(Var.START_LONGITUDE, VARIABLES)
+GEOMETRY = slice(Var.LOG_DURATION, VARIABLES)
+"""The variables that move an end."""
 
 
 class Form(_Index):
@@ -120,32 +129,45 @@ class Form(_Index):
     """The anomaly fixes the longitude, and the longitude variable only picks the turn."""
     ANOMALY_IS_ECCENTRIC = auto()
     ANOMALY_IS_MEAN = auto()
+    MOVES = auto()
+    """The end is a coasting object, and its elements come from its track."""
+
+
+TRACK = 1 + 2 * 18
+"""Numbers that describe an end's motion: a time, then what its two-body and its perturbed track give there."""
 
 
 class Setting(IntEnum):
     """Constants of a shot."""
 
     AVERAGED = 0
-    RANGE_IS_FIXED = 1
+    ENDS_ARE_TIED = 1
+    """Each end's longitude follows the other's, so that the longitude variables differ by the angular range."""
     AXES = 2
     """Nine numbers: the rows of the rotation from the mission's axes to the solver's."""
     NORM_WEIGHTS = 11
     START_FORM = 17
     TARGET_FORM = START_FORM + len(Form)
+    START_TRACK = TARGET_FORM + len(Form)
+    TARGET_TRACK = START_TRACK + TRACK
 
 
-SETTINGS = Setting.TARGET_FORM + len(Form)
+SETTINGS = Setting.TARGET_TRACK + TRACK
 
 
 class Row(IntEnum):
     """What a shot gives: its misses, its possible costs, and the slopes of the cost."""
 
     MISS_P, MISS_EX, MISS_EY, MISS_IX, MISS_IY, MISS_CLOCK, MISS_NORM = range(7)
-    PSI_SPENT, SPENT, LOG_SPENT, LOG_DURATION, LOG_THRUST, START_LONGITUDE, END_LONGITUDE = range(7, 14)
-    SLOPES = 14
+    PSI_SPENT, SPENT, LOG_SPENT, LOG_DURATION, LOG_THRUST = range(7, 12)
+    SLOPES = 12
     """The transversality terms, one for each variable of GEOMETRY."""
     STEERING_HAMILTONIAN = SLOPES + GEOMETRY.stop - GEOMETRY.start
-    """H at the end, without the price of what the engine spends. It has no derivatives."""
+    """H at the end, less the price of what the engine spends and less ψ·ẋ of a moving target. Not differentiated."""
 
 
 ROWS = Row.STEERING_HAMILTONIAN + 1
+
+
+def slope_row(variable: Var) -> int:
+    return Row.SLOPES + variable - GEOMETRY.start

@@ -44,6 +44,17 @@ class Arcs(IntEnum):
     SCRATCH = 7
 
 
+class Terms(IntEnum):
+    """Context of a field that adds up other fields."""
+
+    CODE = 0
+    COUNT = 1
+    LENGTH = 2
+    NODES = 3
+    SCRATCH = 4
+    FIELDS = 5
+
+
 class Job(IntEnum):
     """The integers of one integration. Those from STEPS on are results."""
 

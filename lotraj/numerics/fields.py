@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lotraj.numerics.abi import MAX_ZEROS, Arcs, Sum
+from lotraj.numerics.abi import MAX_ZEROS, Arcs, Sum, Terms
 from lotraj.numerics.library import load_library
 
 Array = NDArray[np.float64]
@@ -65,6 +65,20 @@ def over_arcs(integrand: Field, switching: Field, size: int, lanes: int, mode: i
         Arcs.SCRATCH: scratch.ctypes.data,
     }
     return Field(*(context[word] for word in Arcs), keep=(integrand, switching, scratch))
+
+
+def added(base: Field, term: Field, nodes: Array, length: int) -> Field:
+    """`base`, plus `term` at each node, whose place and weight follow x in its plain inputs. For one thread."""
+    table, scratch = np.vstack([[0.0, 0.0], nodes]), np.zeros(8 + length)
+    context = {
+        Terms.CODE: load_library(_LOOPS).address("sum_of_terms"),
+        Terms.COUNT: len(table),
+        Terms.LENGTH: length,
+        Terms.NODES: table.ctypes.data,
+        Terms.SCRATCH: scratch.ctypes.data,
+        Terms.FIELDS: base.address,
+    }
+    return Field(*(context[word] for word in Terms), *[term.address] * len(nodes), keep=(base, term, table, scratch))
 
 
 @functools.cache

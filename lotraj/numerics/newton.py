@@ -50,7 +50,7 @@ class Equations:
     def tangents(self, point: Point) -> Array:
         """How the unknowns move along each direction that `point` has beyond the basis."""
         jacobian, count = point.jacobian[self.rows] * self.weights[:, None], self.basis.shape[1]
-        return -np.linalg.lstsq(jacobian[:, :count], jacobian[:, count:], rcond=SINGULAR)[0]
+        return -np.linalg.lstsq(jacobian[:, :count], jacobian[:, count:], rcond=SINGULAR)[0].astype(float, copy=False)
 
 
 def newton(

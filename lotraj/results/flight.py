@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
+from lotraj.astro.forces.surroundings import Surroundings
 from lotraj.mission import Mission
-from lotraj.numerics.fields import Array, Field, gauss_nodes, over_arcs, summed
+from lotraj.mission.motion import forces_of
+from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed
 from lotraj.numerics.library import load_library
 from lotraj.numerics.ode import Accuracy, System, trace
 from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
-from lotraj.results.steering import Piece
+from lotraj.results.steering import CHANNELS, TERMS, Law, Piece
 
 PIECES_AT_ONCE = 4000
 """A long flight goes in batches, to bound its memory."""
@@ -32,9 +34,18 @@ class Flown:
 
 
 def fly(
-    mission: Mission, thrust_n: float, steering: Array, axes: Array, start: tuple[Array, Array], places: Array
+    mission: Mission,
+    thrust_n: float,
+    steering: Array,
+    axes: Array,
+    start: tuple[Array, Array],
+    places: Array,
+    days: tuple[float, float] = (0.0, 0.0),
 ) -> Flown:
-    """Fly from a position and a velocity. `places` rise, in the variable of `steering`; `axes` are its axes."""
+    """Fly from a position and a velocity. `places` rise, in the variable of `steering`; `axes` are its axes.
+
+    `days` holds the departure after the mission's epoch, and the duration. Only the forces need them.
+    """
     averaged = mission.solver.model == "averaged"
     length_km = float(np.linalg.norm(start[0]))
     speed_km_s = np.sqrt(mission.central_body.mu_km3_s2 / length_km)
@@ -49,7 +60,11 @@ def fly(
     unit = time_days if averaged else 1.0
     pieces[:, [Piece.START, Piece.END]] /= unit
     inputs = _inputs(mission, thrust_n, speed_km_s, 1e3 * speed_km_s**2 / length_km)
-    states = _integrate(averaged, y, inputs, pieces, places / unit)
+    surroundings = None
+    if forces := forces_of(mission):
+        departure = (mission.epoch or 0.0) + days[0] * DAY_S
+        surroundings = Surroundings(forces, axes, length_km, departure, (0.0, days[1] / time_days))
+    states = _integrate(averaged, surroundings, y, inputs, pieces, places / unit)
 
     r, v = _at_periapsis(states[:, FIRST], states[:, SECOND]) if averaged else (states[:, FIRST], states[:, SECOND])
     return Flown(
@@ -73,22 +88,48 @@ def _inputs(mission: Mission, thrust_n: float, speed_km_s: float, acceleration_m
     return inputs
 
 
-def _integrate(averaged: bool, y: Array, inputs: Array, pieces: Array, places: Array) -> Array:
-    library = load_library("lotraj.results.symbolic.flights")
-    if averaged:
-        integrand = summed(library.address("averaged"), gauss_nodes(12, panels=32))
-        switching = Field(library.address("averaged_switching"))
-        system = System(over_arcs(integrand, switching, STATES, 0, Input.MODE, Input.ARC_START))
-        tolerance, longest = 1e-9, np.inf
-    else:
-        system, tolerance, longest = System(Field(library.address("cartesian"))), 1e-14, 1 / 32
+def averaged_coast(mission: Mission, start: tuple[Array, Array], days: float) -> tuple[Array, Array]:
+    """The periapsis of an orbit of mean elements, so many days after the mission's epoch."""
+    if not (days and mission.perturbations):
+        return start
+    idle = np.zeros((1, len(Piece) + TERMS * CHANNELS["averaged"]))
+    idle[0, Piece.END] = days
+    idle[0, len(Piece) :].reshape(-1, len(Law), TERMS)[:, [Law.THRESHOLD, Law.ONE], 0] = 1.0
+    # The Earth's axis is the pole about which a plane drifts, and it must not drift upside down.
+    axes = np.eye(3) if np.cross(*start)[2] >= 0 else np.diag([1.0, -1.0, -1.0])
+    flown = fly(mission, 0.0, idle, axes, start, np.array([days]), (0.0, days))
+    return flown.position_km[0], flown.velocity_km_s[0]
 
+
+def _rates(averaged: bool, surroundings: Surroundings | None) -> Field:
+    def kernel(name: str, *options: str) -> int:
+        return load_library("lotraj.results.symbolic.flights", *options).address(name)
+
+    if not averaged:
+        if surroundings is None:
+            return Field(kernel("cartesian"))
+        return surroundings.around(Field(kernel("cartesian", "forces")), Field(kernel("locate", "forces")), 0)
+    integrand = summed(kernel("averaged"), gauss_nodes(12, panels=32))
+    engine = over_arcs(integrand, Field(kernel("averaged_switching")), STATES, 0, Input.MODE, Input.ARC_START)
+    if surroundings is None:
+        return engine
+    node = surroundings.around(
+        Field(kernel("averaged_forces", "forces")), Field(kernel("locate_node", "forces")), 0, False, 3
+    )
+    return added(engine, node, gauss_nodes(12, panels=8 + surroundings.forces.degree // 3), STATES)
+
+
+def _integrate(
+    averaged: bool, surroundings: Surroundings | None, y: Array, inputs: Array, pieces: Array, places: Array
+) -> Array:
+    system = System(_rates(averaged, surroundings))
+    tolerance, longest = (1e-9, np.inf) if averaged else (1e-14, 1 / 32)
     states = np.tile(y, (len(places), 1))
     for first in range(0, len(pieces), PIECES_AT_ONCE):
         batch = pieces[first : first + PIECES_AT_ONCE]
         breaks = np.append(batch[:, Piece.START], batch[-1, Piece.END])
         table = np.hstack([np.tile(inputs, (len(batch), 1)), batch])
-        path = trace(system, breaks, y, table, Accuracy(tolerance, tolerance, longest, 5000 + 100 * len(batch)))
+        path = trace(system, breaks, y, table, Accuracy(tolerance, tolerance, longest, 50_000 + 100 * len(batch)))
         within = (places >= breaks[0]) & ((places <= breaks[-1]) | (first + len(batch) == len(pieces)))
         states[within], y = path(places[within]), path(breaks[-1:])[0]
     return states

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotraj.astro.elements import Array, Classical, classical_to_cartesian, p_and_e, true_anomaly
-from lotraj.mission import Orbit
+from lotraj.astro.elements import Array, Classical, classical_to_cartesian
 
 
 class Miss(NamedTuple):
@@ -13,15 +12,6 @@ class Miss(NamedTuple):
     velocity_m_s: float
     relative: float
     """The larger of the two, each over the size of its own vector."""
-
-
-def elements_of(orbit: Orbit, chosen: dict[str, float]) -> Classical:
-    """An end's elements, with those that the mission leaves free taken from `chosen`."""
-    (first, a), (second, b) = ((name, chosen[name] if value is None else value) for name, value in orbit.shape)
-    p, e = p_and_e(first, a, second, b)
-    given = {"i": orbit.i_deg, "raan": orbit.raan_deg, "argp": orbit.argp_deg}
-    i, raan, argp = (np.radians(chosen[name] if angle is None else angle) for name, angle in given.items())
-    return Classical(p, e, i, raan, argp, true_anomaly(orbit.anomaly_name, np.radians(orbit.anomaly_deg or 0.0), e))
 
 
 def miss_of_state(r: Array, v: Array, wanted_r: Array, wanted_v: Array) -> Miss:

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
-from lotraj.astro.elements import Array, Classical, classical_to_cartesian
+from lotraj.astro.elements import Array, Classical, cartesian_to_classical, classical_to_cartesian
+from lotraj.astro.timescales import utc_text
 from lotraj.mission import Mission, Orbit, from_document
+from lotraj.mission.motion import elements_of, state_of, tilted, window_days
 from lotraj.results import steering
 from lotraj.results.extremes import least_radius
-from lotraj.results.flight import Flown, fly
-from lotraj.results.misses import Miss, elements_of, miss_of_orbit, miss_of_state, orbit_vectors
+from lotraj.results.flight import Flown, averaged_coast, fly
+from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
 from lotraj.results.result import Result, Table
 from lotraj.results.steering import Piece
 
@@ -63,12 +65,15 @@ class _Examination:
         self.row_index = self.row_index[: len(self.row_places)]
         self.thrust_n = self.summary["thrust_n"] if mission.functional == "thrust" else mission.engine.thrust_n or 0.0
         start = (self.row_states[0][0], self.row_states[1][0])
-        self.flown: Flown = fly(mission, self.thrust_n, pieces, np.array(self.summary["steering_axes"]), start, places)
+        self.delay_days = float(self.summary.get("departure_delay_days", 0.0))
+        axes, days = np.array(self.summary["steering_axes"]), (self.delay_days, self.summary["duration_days"])
+        self.flown: Flown = fly(mission, self.thrust_n, pieces, axes, start, places, days)
 
     def verdict(self) -> Verdict:
         miss = self._check_ends()
         path_error = self._check_rows()
         self._check_figures()
+        self._check_dates()
         if not self.averaged and len(self.result.steering):
             self._check_controls()
         self.judged.report = {
@@ -86,8 +91,17 @@ class _Examination:
         return orbit.anomaly_deg is not None and not self.averaged
 
     def _miss(self, key: str, r: Array, v: Array) -> Miss:
-        orbit: Orbit = getattr(self.mission, key)
-        elements = elements_of(orbit, self.summary["free_elements"].get(key, {}))
+        mission, is_start = self.mission, key == "initial_orbit"
+        days = self.delay_days + (0.0 if is_start else self.summary["duration_days"])
+        orbit = tilted(mission, getattr(mission, key), days)
+        if orbit.is_fixed_point and (is_start or mission.kind == "rendezvous"):
+            if self.averaged and not orbit.body:
+                state = averaged_coast(mission, state_of(mission, orbit, 0.0), days)
+            else:
+                state = state_of(mission, orbit, days)
+            elements = cartesian_to_classical(*state, self.mu)
+        else:
+            elements = elements_of(orbit, self.summary["free_elements"].get(key, {}))
         if self._is_point(orbit):
             return miss_of_state(r, v, *classical_to_cartesian(elements, self.mu))
         return miss_of_orbit(r, v, elements, self.mu)
@@ -108,6 +122,19 @@ class _Examination:
             f"the flight misses target_orbit by {miss.position_km:.3g} km and {miss.velocity_m_s:.3g} m/s",
         )
         return miss
+
+    def _check_dates(self) -> None:
+        earliest, latest = window_days(self.mission)
+        if not earliest <= self.delay_days <= latest:
+            self.judged.faults.append("the departure is not at a time that the mission allows")
+        if self.mission.epoch is None:
+            return
+        days = self.delay_days + np.array([0.0, self.summary["duration_days"]])
+        for key, date in zip(
+            ("departure_utc", "arrival_utc"), utc_text(self.mission.epoch + days * DAY_S), strict=True
+        ):
+            if self.summary.get(key) != date:
+                self.judged.faults.append(f"{key} is given as {self.summary.get(key)}, but the flight gives {date}")
 
     def _check_rows(self) -> float:
         rows, flown, at, require = self.result.trajectory, self.flown, self.row_index, self.judged.require
@@ -178,8 +205,8 @@ class _Examination:
 
 def _states(rows: Table, mu: float, averaged: bool) -> tuple[Array, Array]:
     if averaged:
-        angles = (np.radians(rows[name]) for name in ("i_deg", "raan_deg", "argp_deg"))
-        return classical_to_cartesian(Classical(rows["a_km"] * (1 - rows["e"] ** 2), rows["e"], *angles, 0.0), mu)
+        i, raan, argp = (np.radians(rows[name]) for name in ("i_deg", "raan_deg", "argp_deg"))
+        return classical_to_cartesian(Classical(rows["a_km"] * (1 - rows["e"] ** 2), rows["e"], i, raan, argp, 0.0), mu)
     return (
         np.column_stack([rows["x_km"], rows["y_km"], rows["z_km"]]),
         np.column_stack([rows["vx_km_s"], rows["vy_km_s"], rows["vz_km_s"]]),

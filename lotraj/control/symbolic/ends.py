@@ -11,6 +11,7 @@ from lotraj.control.layout import (
     INITIAL_COSTATES,
     KICKS,
     SETTINGS,
+    TRACK,
     VARIABLES,
     Element,
     Form,
@@ -32,9 +33,27 @@ def end_kernels() -> Iterator[Kernel]:
 
     first = ca.vertcat(start[ELEMENTS], averaged * start[Y.CLOCK], 0, psi)
     smoothing, floor = ca.exp(z[Var.LOG_SMOOTHING]), ca.exp(z[Var.LOG_FLOOR])
-    parameters = ca.vertcat(ca.exp(z[Var.LOG_THRUST]), z[Var.FLOW], smoothing, floor, z[Var.BIAS], 1, 0, 2 * ca.pi)
+    parameters = ca.vertcat(
+        ca.exp(z[Var.LOG_THRUST]),
+        z[Var.FLOW],
+        smoothing,
+        floor,
+        z[Var.BIAS],
+        1,
+        0,
+        2 * ca.pi,
+        z[Var.DELAY],
+        z[Var.STRENGTH],
+        z[Var.TESSERALS],
+    )
     span = ca.if_else(averaged, ca.vertcat(0, duration), ca.vertcat(start[Y.CLOCK], target[Y.CLOCK]))
-    yield Kernel("launch", settings, _NOTHING, z, _with_jacobian(ca.vertcat(first, parameters, span), z))
+    yield Kernel(
+        "launch",
+        settings,
+        _NOTHING,
+        z,
+        _with_jacobian(ca.vertcat(first, parameters, span, start[Y.CLOCK], target[Y.CLOCK]), z),
+    )
 
     weights = settings[Setting.NORM_WEIGHTS : Setting.NORM_WEIGHTS + 6]
     miss = y[ELEMENTS] - target[ELEMENTS]
@@ -44,7 +63,6 @@ def end_kernels() -> Iterator[Kernel]:
     rows = ca.vertcat(
         *(miss, late, ca.log(ca.sumsqr(weights * psi[:6]) + 1e-300) / 2 - z[Var.LOG_NORM]),
         *(y[Y.PSI_SPENT], y[Y.SPENT], ca.log(y[Y.SPENT] + 1e-300), z[Var.LOG_DURATION], z[Var.LOG_THRUST]),
-        *(start[Y.CLOCK], target[Y.CLOCK]),
         ca.gradient(ca.dot(y[COSTATES][:6], target) - ca.dot(psi[:6], start), z[GEOMETRY]),
     )
     yield Kernel("arrive", settings, y, z, _with_jacobian(rows, ca.vertcat(z, y)))
@@ -62,22 +80,25 @@ def _ends(settings: ca.SX, z: ca.SX) -> tuple[ca.SX, ca.SX]:
     """p, ex, ey, ix, iy and L of the start and of the target."""
     axes = ca.reshape(settings[Setting.AXES : Setting.AXES + 9], 3, 3).T
     ends, shifts = [], []
-    for given, form_at, longitude, kick in zip(
-        (Var.START, Var.TARGET),
-        (Setting.START_FORM, Setting.TARGET_FORM),
-        (z[Var.START_LONGITUDE], z[Var.END_LONGITUDE]),
-        ca.vertsplit(z[KICKS], 2),
-        strict=True,
-    ):
-        form = settings[form_at : form_at + len(Form)]
-        elements, point = end_elements(z[given : given + len(Element)], form, axes)
+    for side, time in enumerate((z[Var.DELAY], z[Var.DELAY] + ca.exp(z[Var.LOG_DURATION]))):
+        form = settings[Setting.START_FORM + side * len(Form) :]
+        longitude, kick = z[Var.START_LONGITUDE + side], z[KICKS][2 * side : 2 * side + 2]
+        elements, point = end_elements(z[Var.START + side * len(Element) :], form, axes)
         cos, sin = ca.cos(longitude), ca.sin(longitude)
         to_point = ca.atan2(point[1] * cos - point[0] * sin, point[0] * cos + point[1] * sin)
-        shifts.append(ca.if_else(form[Form.IS_POINT], to_point, 0))
-        ends.append(ca.vertcat(elements + ca.vertcat(0, kick, 0, 0), longitude))
-    for end, own, other in zip(ends, shifts, reversed(shifts), strict=True):
-        end[Y.CLOCK] += own + settings[Setting.RANGE_IS_FIXED] * other
+        moving = _on_track(settings[Setting.START_TRACK + side * TRACK :], time, z[Var.COAST_STRENGTH])
+        own = ca.if_else(form[Form.MOVES], moving, ca.vertcat(elements, ca.if_else(form[Form.IS_POINT], to_point, 0)))
+        ends.append(own + ca.vertcat(0, kick, 0, 0, longitude))
+        shifts.append(own[Y.CLOCK])
+    for end, other in zip(ends, reversed(shifts), strict=True):
+        end[Y.CLOCK] += settings[Setting.ENDS_ARE_TIED] * other
     return ends[0], ends[1]
+
+
+def _on_track(track: ca.SX, time: ca.SX, strength: ca.SX) -> ca.SX:
+    elapsed = time - track[0]
+    two_body, perturbed = ca.horzsplit(ca.reshape(track[1:TRACK], 6, 6), 3)
+    return (two_body + strength * (perturbed - two_body)) @ ca.vertcat(1, elapsed, elapsed**2 / 2)
 
 
 def _with_jacobian(values: ca.SX, variables: ca.SX) -> ca.SX:

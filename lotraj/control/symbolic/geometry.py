@@ -3,6 +3,7 @@
 import casadi as ca
 
 from lotraj.control.layout import Element, Form
+from lotraj.control.symbolic.motion import plane_axes
 
 KEPLER_ITERATIONS = 9
 
@@ -27,9 +28,9 @@ def end_elements(given: ca.SX, form: ca.SX, axes: ca.SX) -> tuple[ca.SX, ca.SX]:
 def turned(x: ca.SX, axes: ca.SX) -> ca.SX:
     """The elements p, ex, ey, ix, iy, L in other axes."""
     p, e_vector, tilt, longitude = x[0], x[1:3], x[3:5], x[5]
-    pole = ca.vertcat(2 * tilt[1], -2 * tilt[0], 1 - ca.sumsqr(tilt)) / (1 + ca.sumsqr(tilt))
-    new_tilt, new_plane = _plane(axes @ pole)
-    in_plane = new_plane.T @ axes @ _plane(pole)[1]
+    old = axes @ plane_axes(tilt[0], tilt[1])
+    new_tilt, new_plane = _plane(old[:, 2])
+    in_plane = new_plane.T @ old[:, :2]
     position = in_plane @ _unit(longitude)
     return ca.vertcat(p, in_plane @ e_vector, new_tilt, ca.atan2(position[1], position[0]))
 
@@ -37,9 +38,7 @@ def turned(x: ca.SX, axes: ca.SX) -> ca.SX:
 def _plane(pole: ca.SX) -> tuple[ca.SX, ca.SX]:
     """(ix, iy), and as columns the directions of longitudes 0 and 90°."""
     ix, iy = -pole[1] / (1 + pole[2]), pole[0] / (1 + pole[2])
-    first = ca.vertcat(1 + ix**2 - iy**2, 2 * ix * iy, -2 * iy)
-    second = ca.vertcat(2 * ix * iy, 1 - ix**2 + iy**2, 2 * ix)
-    return ca.vertcat(ix, iy), ca.horzcat(first, second) / (1 + ix**2 + iy**2)
+    return ca.vertcat(ix, iy), plane_axes(ix, iy)[:, :2]
 
 
 def _unit(angle: ca.SX) -> ca.SX:

@@ -59,3 +59,21 @@ def longitude_rate(x: State, place: Place) -> ca.SX:
 def mean_motion(x: State) -> ca.SX:
     inverse_a = (1 - x.ex**2 - x.ey**2) / x.p
     return inverse_a * ca.sqrt(inverse_a)
+
+
+def plane_axes(ix: ca.SX, iy: ca.SX) -> ca.SX:
+    """As columns: the directions of longitudes 0 and 90°, and the pole."""
+    first = ca.vertcat(1 + ix**2 - iy**2, 2 * ix * iy, -2 * iy)
+    second = ca.vertcat(2 * ix * iy, 1 - ix**2 + iy**2, 2 * ix)
+    pole = ca.vertcat(2 * iy, -2 * ix, 1 - ix**2 - iy**2)
+    return ca.horzcat(first, second, pole) / (1 + ix**2 + iy**2)
+
+
+def local_axes(x: State, place: Place) -> ca.SX:
+    """As columns: the radial, transverse and normal directions."""
+    first, second, pole = ca.horzsplit(plane_axes(x.ix, x.iy))
+    return ca.horzcat(first * place.cos + second * place.sin, second * place.cos - first * place.sin, pole)
+
+
+def position(x: State, place: Place) -> ca.SX:
+    return x.p / place.b1 * local_axes(x, place)[:, 0]

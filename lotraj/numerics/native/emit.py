@@ -49,7 +49,7 @@ class Kernel:
         inputs, outputs = [self.x, self.node, self.y, self.p], [self.out]
         if self.lanes:
             dy, dp = ca.SX.sym("dy", self.y.numel()), ca.SX.sym("dp", self.p.numel())
-            wanted = self.out[: self.differentiated]
+            wanted = self.out[: self.differentiated, :]
             parts = ca.jtimes(wanted, ca.vertcat(self.y, self.p), ca.vertcat(dy, dp))
             inputs += [dy, dp]
             outputs += [ca.vertcat(parts, ca.SX(self.out.numel() - wanted.numel(), 1))]

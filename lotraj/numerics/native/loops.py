@@ -5,6 +5,7 @@ from numba import types
 from lotraj.numerics.native.arcs import sum_over_arcs
 from lotraj.numerics.native.integrator import integrate
 from lotraj.numerics.native.machine import DOUBLES, FIELD, WORDS, Doubles, Words, at, call, export
+from lotraj.numerics.native.terms import sum_of_terms
 
 CONTENTS = "the integrator's loops"
 
@@ -16,4 +17,6 @@ def map_rows(job: Words, x: Doubles, y: Doubles, p: Doubles, out: Doubles) -> No
 
 
 def build() -> bytes:
-    return export({integrate: types.int64(WORDS, *[DOUBLES] * 6), sum_over_arcs: FIELD, map_rows: FIELD})
+    return export(
+        {integrate: types.int64(WORDS, *[DOUBLES] * 6), sum_over_arcs: FIELD, sum_of_terms: FIELD, map_rows: FIELD}
+    )

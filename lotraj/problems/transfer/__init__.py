@@ -7,10 +7,11 @@ import numpy as np
 from lotraj.errors import NoSolutionError
 from lotraj.mission import Mission
 from lotraj.problems.monitor import Monitor
-from lotraj.problems.transfer.chain import best_extremal, check_size
+from lotraj.problems.transfer.chain import check_size
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
+from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.stages import staged
 from lotraj.results.result import Result

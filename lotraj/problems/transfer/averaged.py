@@ -8,7 +8,7 @@ import numpy as np
 
 from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var
 from lotraj.control.models import Model
-from lotraj.problems.transfer.attempts import successes
+from lotraj.problems.transfer.attempts import first_success, successes
 from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.engine_stages import (
     least_thrust,
@@ -20,6 +20,7 @@ from lotraj.problems.transfer.engine_stages import (
     with_unit_primer,
 )
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
 from lotraj.problems.transfer.stages import staged
@@ -32,26 +33,24 @@ GUESS_TOLERANCE = 1e-8
 class AveragedChain:
     """Runs on construction as far as the engine that is always on, which all constant-thrust functionals share."""
 
-    def __init__(self, transfer: Transfer) -> None:
+    def __init__(self, transfer: Transfer, perturbed: bool = False) -> None:
+        """With `perturbed`, the forces act from the first stage on."""
         self.transfer = transfer
-        branch = transfer.mission.solver.branch
-        coasts = _coasts(transfer) if transfer.rough_delta_v() > SAME else []
-        plain, kicked = coasts[:1], coasts[1:]
+        branch, coast = transfer.mission.solver.branch, _best_departure(_coast(transfer, perturbed))
+        has_work = transfer.rough_delta_v() > SAME
+        plain, kicked = [coast] * (has_work or perturbed), _kicked(coast) if has_work else []
         self.plain = successes(self._first_stages, plain if branch != "eccentric" or not kicked else [])
         self.kicked = successes(self._first_stages, kicked if branch != "circular" else [])
         self.families = distinct(successes(self._chosen_ends, self.plain + successes(_walked_back, self.kicked)))
+        if transfer.is_phased:
+            self.families, self.kicked = self._phased(coast), []
 
     def least_duration(self) -> float:
         """For the mission's thrust. The averaged path depends on thrust and duration only through their product."""
         return self.families[0].duration * self.families[0].thrust / self.transfer.thrust
 
     def least_time(self) -> list[Extremal]:
-        def at_true_thrust(family: Extremal) -> Extremal:
-            duration = family.duration * family.thrust / self.transfer.thrust
-            true = {Var.LOG_THRUST: np.log(self.transfer.thrust), Var.LOG_DURATION: np.log(duration)}
-            return family.but(true, minimised=Var.LOG_DURATION).solved()
-
-        return successes(staged("averaged least time", at_true_thrust), self.families)
+        return successes(staged("averaged least time", _at_true_thrust), self.families)
 
     def least_fuel(self) -> list[Extremal]:
         """Smoothed, as a rule."""
@@ -71,6 +70,21 @@ class AveragedChain:
             return _walked_back(staged("averaged exact switches", switched)(smoothed), true_thrust, steps=25)
 
         return distinct(sorted(plain + successes(from_kick, self.kicked), key=lambda family: family.cost))
+
+    def _phased(self, coast: Extremal) -> list[Extremal]:
+        """The extremals that meet the target, from the one that only reaches its orbit, or else from the coast."""
+        free = self.families[:1]
+        if free and not self.transfer.duration and self.least_duration() > 0.5 * coast.duration:
+            free = [fastest.but(minimised=Var.LOG_THRUST) for fastest in successes(_at_true_thrust, free)] or free
+        coast = coast.but({Var.LOG_DURATION: free[0].z[Var.LOG_DURATION]}) if free else coast
+
+        def meet(guess: Extremal) -> Extremal:
+            span = guess.longitudes[1] - guess.longitudes[0]
+            routes = [lambda: holding_range(free[0], span, steps=12)] if free else []
+            return first_success(lambda route: route(), [*routes, lambda: self._first_stages(guess)])
+
+        guesses = meetings(coast, free[0].angular_range if free else coasting_range(coast))
+        return successes(staged("averaged phasing", meet), guesses)
 
     def _first_stages(self, coast: Extremal) -> Extremal:
         power = staged("averaged power-limited", power_limited)(coast)
@@ -108,41 +122,62 @@ def _is_nearly_singular(family: Extremal) -> bool:
     return bool(np.ptp(switching) < 2 * launch.p[Param.SMOOTHING])
 
 
-def holding_range(family: Extremal, angular_range: float) -> Extremal:
+def holding_range(family: Extremal, angular_range: float, steps: int = 60) -> Extremal:
     """The extremal that covers a given range, at the price of a constant ψ_L."""
-    start = family.z[Var.START_LONGITUDE]
-    natural = family.but({Var.END_LONGITUDE: start + family.angular_range}, holds_range=True).solved()
-    return natural.moved({Var.END_LONGITUDE: start + angular_range})
+    origin = family.z[Var.END_LONGITUDE] - (family.longitudes[1] - family.longitudes[0])
+    natural = family.but({Var.END_LONGITUDE: origin + family.angular_range}, holds_range=True).solved()
+    return natural.moved({Var.END_LONGITUDE: origin + angular_range}, steps=steps)
 
 
 def distinct(families: list[Extremal]) -> list[Extremal]:
     kept: list[Extremal] = []
     for family in families:
-        if not any(np.allclose(_direction(family), _direction(other), atol=2e-3) for other in kept):
+        if not any(np.allclose(_direction(family), _direction(other), rtol=0, atol=2e-3) for other in kept):
             kept.append(family)
     return kept
 
 
 def _direction(family: Extremal) -> np.ndarray:
     costates = (family.transfer.costate_weights * family.z[: Var.PSI_SPENT])[ELEMENTS]
-    return costates / np.linalg.norm(costates)
+    return np.append(costates / np.linalg.norm(costates), family.z[Var.END_LONGITUDE] * family.holds_range)
 
 
-def _coasts(transfer: Transfer) -> list[Extremal]:
-    """Zero costates between the true ends, then between kicked ones with the apsides on the line of nodes."""
-    delta_v = transfer.rough_delta_v()
-    duration = transfer.duration or delta_v / transfer.thrust
-    plain = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
-    plain = plain.but({Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration)})
+def _at_true_thrust(family: Extremal) -> Extremal:
+    thrust, fastest = family.transfer.thrust, family.but(minimised=Var.LOG_DURATION)
+    if family.holds_range or family.model.forces:
+        return fastest.moved({Var.LOG_THRUST: np.log(thrust)})
+    duration = family.duration * family.thrust / thrust
+    return fastest.but({Var.LOG_THRUST: np.log(thrust), Var.LOG_DURATION: np.log(duration)}).solved()
+
+
+def _coast(transfer: Transfer, perturbed: bool) -> Extremal:
+    """Zero costates between the true ends."""
+    duration, delta_v = transfer.rough_duration(), transfer.rough_delta_v() or 1e-3
+    coast = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
+    coast = coast.but({Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration)})
+    return coast.perturbed() if perturbed else coast
+
+
+def _best_departure(coast: Extremal) -> Extremal:
+    """The coast that leaves on the trial date on which a power-limited engine does best."""
+    dated = [coast.but({Var.DELAY: delay}) for delay in trial_delays(coast.transfer, averaged=True)]
+    if len(dated) == 1:
+        return coast
+
+    def cheapest_flight(guess: Extremal) -> Extremal:
+        return power_limited(meetings(guess, coasting_range(guess))[0] if guess.transfer.is_phased else guess)
+
+    found = successes(staged("averaged departure", cheapest_flight), dated)
+    return coast.but({Var.DELAY: found[0].z[Var.DELAY]}) if found else coast
+
+
+def _kicked(coast: Extremal) -> list[Extremal]:
+    """The coast between kicked ends, with the apsides on the line of nodes."""
+    transfer = coast.transfer
     round_ends = [end.e < KICK for end, _ in transfer.ends]
-    if not any(round_ends):
-        return [plain]
-    kick = min(KICK, delta_v)
-    signs = (1,) if transfer.is_axisymmetric else (1, -1)
-    return [
-        plain,
-        *(plain.but({Var.KICK: s * kick * round_ends[0], Var.KICK + 2: s * kick * round_ends[1]}) for s in signs),
-    ]
+    kick = min(KICK, transfer.rough_delta_v())
+    signs = () if not any(round_ends) else (1,) if transfer.is_axisymmetric else (1, -1)
+    return [coast.but({Var.KICK: s * kick * round_ends[0], Var.KICK + 2: s * kick * round_ends[1]}) for s in signs]
 
 
 def _walked_back(kicked: Extremal, also: dict[Var, float] | None = None, steps: int = 40) -> Extremal:
@@ -154,5 +189,7 @@ def _normalised(family: Extremal) -> Extremal:
     """With a mean |A| of 1, as the next engine expects."""
     if family.model.law is Law.POWER_LIMITED:
         return with_unit_primer(family)
+    if family.model.forces or family.holds_range:  # H is then no measure of |A|, which is still near 1.
+        return family
     acceleration = family.thrust * np.exp(family.values[Row.SPENT] * family.z[Var.FLOW])
     return family.scaled(acceleration / family.values[Row.STEERING_HAMILTONIAN]).corrected()

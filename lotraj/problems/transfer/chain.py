@@ -1,26 +1,25 @@
 """The routes from a mission to its best extremal, and the order in which they are tried."""
 
-import logging
 from collections.abc import Callable
+from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 
 from lotraj.control.layout import Law, Var
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
+from lotraj.mission.motion import check_dates
 from lotraj.problems.transfer import direct
 from lotraj.problems.transfer.attempts import cheapest, successes
 from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
 from lotraj.problems.transfer.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.guess import from_result
+from lotraj.problems.transfer.perturb import with_forces, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import reported_cost, staged
+from lotraj.problems.transfer.stages import staged
 from lotraj.problems.transfer.unaverage import unaveraged
-from lotraj.results.result import Result
-
-log = logging.getLogger("lotraj")
 
 AVERAGING_HELPS = 2.0
 """Revolutions from which the averaged extremal is tried as a guess."""
@@ -30,14 +29,14 @@ AVERAGING_SUFFICES = 8.0
 Route = Callable[[], list[Extremal]]
 
 
-def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
-    """Raises ArithmeticError if every route stalls."""
-    if guess is not None:
-        try:
-            return _from_guess(transfer, guess)
-        except ArithmeticError as error:
-            log.warning("The guess did not converge (%s), so the solve starts afresh.", error)
-    return Chain(transfer).best()
+class Entry(Enum):
+    """Where the forces enter the chain."""
+
+    FIRST = auto()
+    """At zero costates. It suits a flight that the forces change beyond recognition."""
+    AVERAGED = auto()
+    LAST = auto()
+    """On the best two-body extremal of the full model."""
 
 
 def check_size(transfer: Transfer, revolutions: float) -> None:
@@ -56,30 +55,28 @@ def check_size(transfer: Transfer, revolutions: float) -> None:
         )
 
 
-def _from_guess(transfer: Transfer, guess: Result) -> Extremal:
-    stretch = (transfer.mission.duration_days or 0.0) / (guess.summary["duration_days"] or 1.0)
-    check_size(transfer, guess.summary["revolutions"] * (stretch or 1.0))
-    with transfer.monitor.allowance(_allowance(guess.summary["revolutions"])):
-        with transfer.monitor.stage("guess") as stage:
-            extremal = from_result(transfer, guess)
-            stage.cost = reported_cost(extremal)
-        if transfer.mission.solver.model == "averaged":
-            return staged("averaged free elements", best_free_angles)(extremal)
-        if extremal.model.averaged:
-            extremal = staged("full model", unaveraged)(extremal)
-        return staged("range search", _search)(extremal)
-
-
 class Chain:
-    def __init__(self, transfer: Transfer) -> None:
-        self.transfer, self.monitor = transfer, transfer.monitor
+    def __init__(self, transfer: Transfer, entry: Entry) -> None:
+        self.transfer, self.monitor, self.entry = transfer, transfer.monitor, entry
         with self.monitor.allowance(2e6):
-            self.averaged = AveragedChain(transfer)
+            self.averaged = AveragedChain(transfer, perturbed=entry is Entry.FIRST)
 
     def best(self) -> Extremal:
+        if self.transfer.mission.solver.model != "averaged":
+            return self._with_tesserals(self._best_full())
+        with self.monitor.allowance(2e6):
+            families = self._averaged_families()
+            if not self.transfer.scene.forces:
+                return cheapest(families[:1])
+            alike = [family for family in families if family.model.law is families[0].model.law]
+            return cheapest(successes(lambda family: best_free_angles(with_forces(family)), alike))
+
+    def _with_tesserals(self, extremal: Extremal) -> Extremal:
+        with self.monitor.allowance(allowance(extremal.revolutions)):
+            return with_tesserals(extremal)
+
+    def _best_full(self) -> Extremal:
         transfer = self.transfer
-        if transfer.mission.solver.model == "averaged":
-            return cheapest(self._averaged_families()[:1])
         if transfer.mission.functional == "time":
             return self._least_time()
         if transfer.power:
@@ -94,7 +91,9 @@ class Chain:
         if self.transfer.power or self.transfer.mission.functional == "thrust":
             return self.averaged.families
         if self.averaged.families and self.averaged.least_duration() >= self.transfer.duration:
-            raise self._too_short(cheapest(self.averaged.least_time()))
+            fastest = cheapest(successes(with_forces, self.averaged.least_time()))
+            if fastest.duration >= self.transfer.duration:
+                raise self._too_short(fastest)
         return self._averaged_least_fuel()
 
     def _averaged_least_fuel(self) -> list[Extremal]:
@@ -108,12 +107,16 @@ class Chain:
         def without_averaging() -> list[Extremal]:
             delta_v = max(self.transfer.rough_delta_v(), 1e-6)
             duration = self.averaged.least_duration() if self.averaged.families else delta_v / self.transfer.thrust
+            duration = families[0].duration if families else duration
             # A strong engine is held back by the distance to cover rather than by the Δv.
             duration = max(duration, 2 * np.sqrt(duration))
-            optima = direct.power_limited_optima(self.transfer, duration, self._likely_range(duration), free_time=True)
+            optima = self._power_limited_optima(duration)
             return successes(staged("full least time", direct.at_true_thrust), successes(direct.always_on, optima))
 
-        return self._best_of(self.averaged.least_time(), without_averaging)
+        families = self.averaged.least_time()
+        if families:
+            check_dates(self.transfer.mission, 0.9 * families[0].duration * self.transfer.units.time_days)
+        return self._best_of(families, without_averaging)
 
     def _least_fuel(self) -> Extremal:
         transfer, fastest = self.transfer, None
@@ -138,15 +141,15 @@ class Chain:
         except ArithmeticError:
             fastest = fastest or self._fastest_in_time()
         slower = fastest.but(minimised=Var.LOG_THRUST)
-        with self.monitor.allowance(_allowance(fastest.revolutions)):
+        with self.monitor.allowance(allowance(fastest.revolutions)):
             for duration in np.geomspace(fastest.duration, transfer.duration, 6)[1:]:
-                slower = staged("full least thrust", lambda e, d=duration: direct.stretched(e, d))(slower)
+                slower = staged("full least thrust", partial(direct.stretched, duration=duration))(slower)
             return cheapest(self._searched([direct.with_switches(slower)]))
 
     def _fastest_in_time(self) -> Extremal:
         fastest = self._least_time()
         if fastest.duration > self.transfer.duration:
-            raise self._too_short(fastest)
+            raise self._too_short(self._with_tesserals(fastest))
         return fastest
 
     def _best_of(self, families: list[Extremal], without_averaging: Route, *fallbacks: Route) -> Extremal:
@@ -155,16 +158,16 @@ class Chain:
         check_size(self.transfer, revolutions)
         found: list[Extremal] = []
         if revolutions > AVERAGING_HELPS:
-            with self.monitor.allowance(_allowance(revolutions)):
+            with self.monitor.allowance(allowance(revolutions)):
                 found += self._from_averaged(families)
         routes = (
             [*fallbacks, without_averaging] if revolutions > AVERAGING_SUFFICES else [without_averaging, *fallbacks]
         )
         for route in routes:
             if not found or (route is without_averaging and revolutions < AVERAGING_SUFFICES):
-                with self.monitor.allowance(_allowance(revolutions)):
+                with self.monitor.allowance(allowance(revolutions)):
                     found += route()
-        with self.monitor.allowance(_allowance(revolutions)):
+        with self.monitor.allowance(allowance(revolutions)):
             return cheapest(self._searched(found))
 
     def _from_averaged(self, families: list[Extremal]) -> list[Extremal]:
@@ -181,22 +184,31 @@ class Chain:
                 guesses = (
                     successes(staged("averaged fixed range", lambda f: holding_range(f, fixed)), guesses) or guesses
                 )
-            if full := successes(staged("full model", unaveraged), guesses):
+            if self.entry is Entry.AVERAGED:
+                guesses = successes(with_forces, guesses)
+            if full := successes(unaveraged, guesses):
                 found, leader = found + full, leader or family
         return found
 
     def _searched(self, found: list[Extremal]) -> list[Extremal]:
+        """The best optima near the extremals found, with the forces on those that still lack them."""
+        if self.transfer.scene.forces:
+            two_body = self._optima([extremal for extremal in found if not extremal.model.forces])
+            found = [extremal for extremal in found if extremal.model.forces] + successes(with_forces, two_body)
+        return self._optima(found)
+
+    def _optima(self, found: list[Extremal]) -> list[Extremal]:
         """Search around the cheapest extremals. One that cannot be improved still counts."""
         local = successes(staged("range search", lambda e: e.improved(1e-7)), found) or found
         rivals = [
             e for k, e in enumerate(local[:3]) if k == 0 or 1e-6 < e.cost - local[0].cost < 0.3 / e.revolutions**2
         ]
-        searched = successes(staged("range search", _search), rivals)
-        return searched or local
+        return successes(staged("range search", searched), rivals) or local
 
-    def _power_limited_optima(self) -> list[Extremal]:
-        duration = self.transfer.duration
-        return direct.power_limited_optima(self.transfer, duration, self._likely_range(duration), free_time=False)
+    def _power_limited_optima(self, trial_duration: float | None = None) -> list[Extremal]:
+        duration, free_time = trial_duration or self.transfer.duration, trial_duration is not None
+        likely = self._likely_range(duration)
+        return direct.power_limited_optima(self.transfer, duration, likely, free_time, self.entry is Entry.FIRST)
 
     def _always_on_optima(self) -> list[Extremal]:
         return successes(direct.always_on, self._power_limited_optima())
@@ -216,11 +228,11 @@ class Chain:
         )
 
 
-def _search(extremal: Extremal) -> Extremal:
+def searched(extremal: Extremal) -> Extremal:
     best = best_range(extremal)
     return best_free_angles(best) if best.revolutions < AVERAGING_SUFFICES else best
 
 
-def _allowance(revolutions: float) -> float:
+def allowance(revolutions: float) -> float:
     """Integration steps for one route: some hundreds of shots of a long transfer, or thousands of a short one."""
     return 3e6 + 6000 * revolutions

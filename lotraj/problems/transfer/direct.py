@@ -17,6 +17,7 @@ from lotraj.problems.transfer.engine_stages import (
     without_floor,
 )
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.phasing import trial_delays
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.stages import staged
@@ -25,7 +26,9 @@ KEPT = 3
 """Power-limited optima that go on to the true engine, which may rank them differently."""
 
 
-def power_limited_optima(transfer: Transfer, duration: float, angular_range: float, free_time: bool) -> list[Extremal]:
+def power_limited_optima(
+    transfer: Transfer, duration: float, angular_range: float, free_time: bool, perturbed: bool = False
+) -> list[Extremal]:
     """Local optima near a likely range, cheapest first. With `free_time`, each range takes a duration to suit it."""
     if transfer.fixed_range is not None:
         ranges = [transfer.fixed_range]
@@ -35,21 +38,24 @@ def power_limited_optima(transfer: Transfer, duration: float, angular_range: flo
         step = min(TURN / 3, angular_range / 3)
         ranges = [angular_range, angular_range + step, angular_range - step]
     starts = [transfer.start_longitude + TURN * k / 4 for k in range(1 if transfer.is_axisymmetric else 4)]
-    spans = dict.fromkeys(transfer.span_near(start, r) for r in ranges for start in starts)
+    coast = Extremal(transfer, Model(Law.POWER_LIMITED), transfer.variables()).but({Var.LOG_DURATION: np.log(duration)})
+    coast = coast.perturbed() if perturbed else coast
+    placed = [
+        coast.but({Var.DELAY: delay}).placed(start, r)
+        for delay in trial_delays(transfer, averaged=False)
+        for r in ranges
+        for start in starts[: 1 if transfer.moving else None]
+    ]
+    guesses = {guess.z.tobytes(): guess for guess in placed}.values()
 
-    def from_zero(span: tuple[float, float]) -> Extremal:
-        suited = free_time and (transfer.between_points or transfer.fixed_range is not None)
-        own = 0.95 * duration * (span[1] - span[0]) / angular_range if suited else duration
-        guess = {
-            Var.START_LONGITUDE: span[0],
-            Var.END_LONGITUDE: span[1],
-            Var.LOG_DURATION: np.log(own),
-            Var.LOG_THRUST: np.log(max(transfer.rough_delta_v(), 1e-3) / own),
-        }
-        coast = Extremal(transfer, Model(Law.POWER_LIMITED), transfer.variables()).but(guess)
-        return staged("full power-limited", lambda c: with_unit_primer(power_limited(c).improved(1e-6)))(coast)
+    def from_zero(guess: Extremal) -> Extremal:
+        suited = free_time and (transfer.between_points or transfer.fixed_range is not None) and not transfer.is_phased
+        own = 0.95 * duration * guess.angular_range / angular_range if suited else duration
+        scales = {Var.LOG_DURATION: np.log(own), Var.LOG_THRUST: np.log(max(transfer.rough_delta_v(), 1e-3) / own)}
+        solve = staged("full power-limited", lambda c: with_unit_primer(power_limited(c).improved(1e-6)))
+        return solve(guess.but(scales))
 
-    found = _different(successes(from_zero, spans))
+    found = _different(successes(from_zero, guesses))
     if found and not free_time:
         wider = staged("full power-limited", lambda e: with_unit_primer(best_free_angles(best_range(e))))
         found = _different(successes(wider, found[:1]) + found)

@@ -55,12 +55,13 @@ class End:
     def pole(self) -> Array:
         return np.array([np.sin(self.i) * np.sin(self.raan), -np.sin(self.i) * np.cos(self.raan), np.cos(self.i)])
 
+    def state(self, mu: float) -> tuple[Array, Array]:
+        return classical_to_cartesian(self.classical, mu)
+
     def direction(self, anomaly: float | None = None) -> Array:
         """The unit vector to a true anomaly; by default, to the end's own place."""
-        elements = self.classical
-        position = classical_to_cartesian(elements if anomaly is None else elements._replace(true_anomaly=anomaly), 1)[
-            0
-        ]
+        end = self if anomaly is None else replace(self, anomaly_name="true_anomaly", anomaly=anomaly)
+        position, _ = end.state(1.0)
         return position / np.linalg.norm(position)
 
     def variables(self, length_km: float) -> Array:
@@ -105,7 +106,7 @@ def pair_of_ends(start: Orbit, target: Orbit, ignore_anomalies: bool, fallback_k
 
 def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
     """Any two measures of shape become one length and e, and angles that mean nothing are no longer free."""
-    given = {name: value for name, value in orbit.shape if value is not None}
+    given: dict[str, float] = {name: value for name, value in orbit.shape if value is not None}
     free = set()
     if len(given) == 2:
         (first, a), (second, b) = given.items()
@@ -151,7 +152,7 @@ def _nearest_e(end: End, other: End) -> float:
     elif end.size_name == "apoapsis_radius":
         e = (end.size_km - periapsis) / (end.size_km + periapsis)
     else:
-        e = other.e * (1.0 if Element.ARGP in end.free else end.direction(0.0) @ other.direction(0.0))
+        e = other.e * (1.0 if Element.ARGP in end.free else float(end.direction(0.0) @ other.direction(0.0)))
     return float(np.clip(e, 0.0, max(0.8, other.e)))
 
 

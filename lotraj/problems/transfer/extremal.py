@@ -46,7 +46,15 @@ class Extremal:
 
     @cached_property
     def shooting(self) -> Shooting:
-        return Shooting(self.model, self.transfer.settings, self.tolerance, self.transfer.monitor.spend)
+        transfer, tracks = self.transfer, self.transfer.scene.tracks(self.model)
+        return Shooting(self.model, transfer.settings, self.tolerance, transfer.monitor.spend, tracks)
+
+    @cached_property
+    def longitudes(self) -> tuple[float, float]:
+        """Of the start and of the end."""
+        if self.transfer.moving:
+            return self.shooting.launch(self.z).longitudes
+        return self.z[Var.START_LONGITUDE], self.z[Var.END_LONGITUDE]
 
     @property
     def duration(self) -> float:
@@ -72,6 +80,10 @@ class Extremal:
         return self.model.law is Law.ALWAYS_ON and self.minimised is Var.LOG_DURATION
 
     @property
+    def has_window(self) -> bool:
+        return self.transfer.window[0] < self.transfer.window[1] and not self.model.averaged
+
+    @property
     def cost(self) -> float:
         """The logarithm of what is minimised."""
         if self.model.law is Law.POWER_LIMITED:
@@ -87,6 +99,24 @@ class Extremal:
 
     def under(self, law: Law, **model: Any) -> "Extremal":
         return replace(self, model=replace(self.model, law=law, **model))
+
+    def perturbed(self, tesserals: bool = False) -> "Extremal":
+        """A guess with the mission's forces at full strength, on the flight and on the ends."""
+        model = replace(self.model, forces=self.transfer.scene.forces, tesserals=tesserals)
+        return self.but({Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0, Var.TESSERALS: float(tesserals)}, model=model)
+
+    def placed(self, start: float, angular_range: float) -> "Extremal":
+        """A guess with the start and the range that the mission allows, nearest to those wished for."""
+        transfer = self.transfer
+        if not (transfer.moving and transfer.between_points):
+            first, last = transfer.span_near(start, angular_range)
+            return self.but({Var.START_LONGITUDE: first, Var.END_LONGITUDE: last})
+        span = self.but({Var.START_LONGITUDE: 0.0, Var.END_LONGITUDE: transfer.end_longitude})._span
+        turns = transfer.mission.revolutions
+        if turns is None:
+            turns = max(round((angular_range - span % TURN) / TURN), 0)
+        end = transfer.end_longitude + TURN * (turns - span // TURN)
+        return self.but({Var.START_LONGITUDE: 0.0, Var.END_LONGITUDE: end})
 
     def scaled(self, factor: float) -> "Extremal":
         """The same with all costates multiplied, and their length held at its new value."""
@@ -169,6 +199,10 @@ class Extremal:
             for element in sorted(end.free):
                 directions.append(_AXES[first + element] * (1.0 if element in end.free_angles() else size))
                 give.append(0.0)
+        lower[Var.DELAY], upper[Var.DELAY] = self.transfer.window
+        if self.has_window:
+            directions.append(_AXES[Var.DELAY] * self.transfer.start_period / TURN)
+            give.append(0.0)
         matrix = np.array(directions).reshape(-1, VARIABLES)
         slopes = np.zeros((len(matrix), ROWS))
         slopes[:, Row.SLOPES : Row.STEERING_HAMILTONIAN] = matrix[:, GEOMETRY]
@@ -186,7 +220,7 @@ class Extremal:
 
     @property
     def _span(self) -> float:
-        return float(self.z[Var.END_LONGITUDE] - self.z[Var.START_LONGITUDE])
+        return float(self.longitudes[1] - self.longitudes[0])
 
     def _at(self, point: Point) -> "Extremal":
         values, law = point.values, self.model.law

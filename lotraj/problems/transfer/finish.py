@@ -5,14 +5,18 @@ import numpy as np
 from lotraj.control.layout import Law, Row, Var
 from lotraj.problems.transfer.engine_stages import without_floor
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
+from lotraj.problems.transfer.perturb import with_true_equator
 
 FINAL_NODES = 512
 """Where A passes through zero, |A| has corners, and a quadrature converges only as the square of its nodes."""
 
 
 def finished(extremal: Extremal, tolerance: float) -> Extremal:
+    extremal = with_true_equator(extremal)
     if extremal.model.averaged:
-        extremal = _refined_average(extremal).but(tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE)))
+        extremal = _refined_average(extremal.but(model=extremal.model.refined())).but(
+            tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE))
+        )
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
         tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
@@ -21,7 +25,7 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
         extremal = extremal.improved(1e-14)
     except ArithmeticError:
         extremal = extremal.solved()
-    extremal = extremal.polished()
+    extremal = with_true_equator(extremal).polished()
     if extremal.model.law is not Law.ALWAYS_ON:
         return extremal
     # This costate steers nothing, and is linear in its initial value: choose that so that it ends at zero.

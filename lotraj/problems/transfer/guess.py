@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from lotraj.astro.elements import Classical, cartesian_to_classical, classical_to_cartesian
+from lotraj.astro.elements import Classical, cartesian_to_classical, classical_to_cartesian, equinoctial
 from lotraj.control.layout import Element, Law, Seen, Var
 from lotraj.control.models import Model, turn
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Stalled
-from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
+from lotraj.problems.transfer.averaged import GUESS_TOLERANCE, holding_range
 from lotraj.problems.transfer.ends import End, nearest
 from lotraj.problems.transfer.engine_stages import NO_FLOOR, SOFT_FLOOR
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
+from lotraj.problems.transfer.phasing import meetings
 from lotraj.problems.transfer.search import FEW_REVOLUTIONS
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.stages import mass_slope
@@ -39,7 +40,7 @@ def from_result(transfer: Transfer, earlier: Result) -> Extremal:
     angular_range = swept * duration * units.time_days / summary["duration_days"]
     if summary["revolutions"] > FEW_REVOLUTIONS:
         angular_range = nearest_turn(swept, angular_range)
-    z[[Var.START_LONGITUDE, Var.END_LONGITUDE]] = transfer.span_near(longitude, angular_range)
+    z[Var.DELAY] = np.clip(summary.get("departure_delay_days", 0.0) / units.time_days, *transfer.window)
     z[[Var.LOG_DURATION, Var.LOG_THRUST]] = np.log([duration, thrust])
     z[Var.LOG_FLOOR] = np.log(SOFT_FLOOR if averaged and law is Law.ALWAYS_ON else NO_FLOOR)
     z[: Var.PSI_SPENT] = psi
@@ -47,12 +48,18 @@ def from_result(transfer: Transfer, earlier: Result) -> Extremal:
     minimised = Var.LOG_THRUST if transfer.duration else Var.LOG_DURATION
     tolerance = GUESS_TOLERANCE if averaged else SEARCH_TOLERANCE
     guess = Extremal(transfer, Model(law, averaged), z, minimised, tolerance=tolerance)
+    if transfer.scene.forces and summary["mission"].get("perturbations"):
+        guess = guess.perturbed(tesserals=transfer.scene.has_tesserals and not averaged)
+    guess = guess.placed(longitude, angular_range)
     psi_spent = earlier.costates["psi_m"][0] * units.mass_kg * mass_slope(guess, np.array(1.0))
     guess = _normalised(guess.but({Var.PSI_SPENT: 0.0 if law is Law.ALWAYS_ON else psi_spent}))
     if averaged:
-        return guess.but({Var.PSI_L: 0.0}).scaled(1.0).solved()
+        family = guess.but({Var.PSI_L: 0.0}).scaled(1.0).solved()
+        if not transfer.is_phased:
+            return family
+        return holding_range(family, np.ptp(meetings(family, family.angular_range)[0].longitudes))
     launch = guess.shooting.launch(guess.z)
-    if summary["revolutions"] > FEW_REVOLUTIONS and transfer.fixed_range is None:
+    if summary["revolutions"] > FEW_REVOLUTIONS and transfer.fixed_range is None and not transfer.is_phased:
         psi_l = Revolution(guess.model, launch.y, launch.p).psi_l(launch.span[0], 0.0)
         guess = guess.but({Var.PSI_L: psi_l}).scaled(1.0)
     return guess.solved(yielding=True, steps=15)
@@ -61,18 +68,15 @@ def from_result(transfer: Transfer, earlier: Result) -> Extremal:
 def _elements(earlier: Result, row: int) -> Classical:
     rows = earlier.trajectory
     a, e = rows["a_km"][row], rows["e"][row]
-    angles = np.radians([rows[name][row] for name in ("i_deg", "raan_deg", "argp_deg", "true_anomaly_deg")])
-    return Classical(a * (1 - e**2), e, *np.nan_to_num(angles))
+    angles = [rows[name][row] for name in ("i_deg", "raan_deg", "argp_deg", "true_anomaly_deg")]
+    return Classical(a * (1 - e**2), e, *np.radians(np.nan_to_num(angles)).tolist())
 
 
 def _first_costates(transfer: Transfer, earlier: Result) -> tuple[float, Array]:
     """The longitude of departure and the six costates there, in the solver's axes and unit of length."""
     axes = np.array(earlier.summary["costate_axes"])
-    p, e, i, raan, argp, anomaly = cartesian_to_classical(
-        *(axes @ vector for vector in classical_to_cartesian(_elements(earlier, 0), 1.0)), 1.0
-    )
-    e_vector, tilt = e * np.exp(1j * (raan + argp)), np.tan(i / 2) * np.exp(1j * raan)
-    x = np.array([p, e_vector.real, e_vector.imag, tilt.real, tilt.imag, raan + argp + anomaly])
+    r, v = classical_to_cartesian(_elements(earlier, 0), 1.0)
+    x = equinoctial(cartesian_to_classical(axes @ r, axes @ v, 1.0))
     psi = np.array([earlier.costates[f"psi_{name}"][0] for name in ("p", "ex", "ey", "ix", "iy", "l")])
     x, psi = turn(transfer.axes @ axes.T, x, psi)
     psi[Var.PSI_P] *= transfer.units.length_km

@@ -15,7 +15,7 @@ _GRID = np.linspace(0, TURN, 240, endpoint=False)
 
 
 class Revolution:
-    """One revolution with the states and the slow costates of `y` frozen."""
+    """One revolution with the time, the states and the slow costates of `y` frozen. `y` is of the full model."""
 
     def __init__(self, model: Model, y: Array, p: Array) -> None:
         self.model, self.y, self.p = model, y.copy(), p.copy()
@@ -42,10 +42,12 @@ class Revolution:
         return list(_GRID[minima[np.argsort(cost[minima])][:2]] + _GRID[1] / 2)
 
     def _engine_and_rate(self, longitudes: Array) -> tuple[Array, Array]:
-        seen = self.model.observe(longitudes, self.y, self.p)
-        engine = seen[:, Seen.HAMILTONIAN]
+        engine = self.model.observe(longitudes, self.y, self.p)[:, Seen.HAMILTONIAN]
+        if self.model.law is Law.SWITCHED:
+            idle = self.p * (np.arange(len(Param)) != Param.ON)
+            engine = np.maximum(engine, self.model.observe(longitudes, self.y, idle)[:, Seen.HAMILTONIAN])
         kepler = (1 + self.y[Y.EX] * np.cos(longitudes) + self.y[Y.EY] * np.sin(longitudes)) ** 2 / self.y[Y.P] ** 1.5
-        return np.maximum(engine, 0) if self.model.law is Law.SWITCHED else engine, kepler
+        return engine, kepler
 
 
 def nearest_turn(longitude: float, near: float) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from lotraj.control.layout import Element, Law, Var, Y
 from lotraj.errors import NoSolutionError
 from lotraj.mission import to_document
+from lotraj.mission.motion import check_dates
 from lotraj.numerics.ode import Path
 from lotraj.problems.transfer.ends import chosen_elements
 from lotraj.problems.transfer.extremal import Extremal
@@ -25,7 +26,8 @@ class FailedVerificationError(NoSolutionError):
 
 
 def verified_result(extremal: Extremal) -> Result:
-    monitor = extremal.transfer.monitor
+    transfer, monitor = extremal.transfer, extremal.transfer.monitor
+    check_dates(transfer.mission, (extremal.z[Var.DELAY] + extremal.duration) * transfer.units.time_days)
     with monitor.stage("tables"):
         result = _result(extremal)
     _require_flyable(extremal, result.summary)
@@ -56,6 +58,11 @@ def _result(extremal: Extremal) -> Result:
         )
         for key, row, (end, first) in zip(("initial_orbit", "target_orbit"), (0, -1), transfer.ends, strict=True)
     }
+    dates: dict[str, Any] = {}
+    if mission.epoch is not None:
+        dates = {"departure_utc": str(trajectory["utc"][0]), "arrival_utc": str(trajectory["utc"][-1])}
+    if mission.epoch is not None or transfer.moving:
+        dates["departure_delay_days"] = tables.delay_days
     summary = summary_head(mission, "solved") | {
         "duration_days": float(trajectory["time_days"][-1]),
         "final_mass_kg": final_mass_kg,
@@ -66,6 +73,7 @@ def _result(extremal: Extremal) -> Result:
         "switches": samples.switches,
         "min_radius_km": samples.least_radius * units.length_km,
         "max_eccentricity": samples.greatest_e,
+        **dates,
         "free_elements": {key: elements for key, elements in free.items() if elements},
         "verification": None,
         "stages": None,
@@ -91,6 +99,11 @@ def _require_flyable(extremal: Extremal, summary: dict[str, Any]) -> None:
             f"no solution: the best transfer found passes {depth_km:.4g} km below the surface, at a radius of "
             f"{summary['min_radius_km']:.6g} km. It needs a floor, constraints.min_altitude, which this version cannot "
             "solve yet. Try higher ends, or two transfers by way of an intermediate orbit."
+        )
+    if mission.revolutions is not None and not -1e-6 < summary["revolutions"] - mission.revolutions < 1 + 1e-6:
+        raise NoSolutionError(
+            f"no solution: the best flight near {mission.revolutions} whole revolutions takes "
+            f"{summary['revolutions']:.3f}. Remove the key revolutions, or change it."
         )
     if mission.dry_mass_kg and summary["final_mass_kg"] < mission.dry_mass_kg:
         least_fuel = mission.functional == "fuel"

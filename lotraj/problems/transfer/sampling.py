@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotraj.control.layout import Law, Param, Seen, Y
+from lotraj.control.models import Model
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
 from lotraj.problems.transfer.extremal import Extremal
@@ -83,7 +84,7 @@ def _averaged_part(
     def around(longitudes: Array) -> tuple[Array, Array]:
         states = np.repeat(y, len(longitudes), axis=0)
         states[:, Y.PSI_L] = 0.0
-        seen = extremal.model.observe(np.tile(longitudes, len(y)), states, p)
+        seen = Model(law).observe(np.tile(longitudes, len(y)), states, p)
         return seen.reshape(len(y), len(longitudes), -1), _b1(longitudes, y[:, None])
 
     seen, b1 = around(steering.LAW_LONGITUDES)

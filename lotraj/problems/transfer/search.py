@@ -4,6 +4,7 @@ The cost has one or two optima in every turn of the end, and as many in the plac
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +20,23 @@ FEW_REVOLUTIONS = 8
 """Below this, averaging does not tell where the optima lie, and hops go all around the revolution."""
 ROUNDS = 6
 
-Hop = tuple[float, float]
-"""Changes in the longitudes of the start and of the end."""
+
+class Hop(NamedTuple):
+    """Changes in the longitudes of the start and of the end, and in the time of departure."""
+
+    start: float = 0.0
+    end: float = 0.0
+    delay: float = 0.0
 
 
 def best_range(extremal: Extremal) -> Extremal:
     best = _best_turn(extremal.improved())
+    if best.has_window:
+        best = _best_multiple(best, Hop(delay=best.transfer.start_period))
     for _ in range(ROUNDS):
-        rivals = [rival for rival in _hop_all(best, list(_phase_hops(best))) if not _same_place(rival, best)]
+        rivals = [
+            rival for rival in _hop_all(best, [*_phase_hops(best), *_delay_hops(best)]) if not _same_place(rival, best)
+        ]
         # A rival may win only once it has its own best number of turns.
         margin = 0.3 / best.revolutions**2
         rivals = [_best_turn(rival) for rival in rivals[:2] if rival.cost < best.cost + margin]
@@ -52,9 +62,13 @@ def best_free_angles(extremal: Extremal) -> Extremal:
 
 
 def _best_turn(extremal: Extremal) -> Extremal:
-    """Whole turns more or less. The cost is nearly a parabola in their number, which sets the next hop."""
-    if extremal.transfer.fixed_range is not None:
+    if extremal.transfer.fixed_range is not None or extremal.transfer.mission.revolutions is not None:
         return extremal
+    return _best_multiple(extremal, Hop(end=TURN))
+
+
+def _best_multiple(extremal: Extremal, turn: Hop) -> Extremal:
+    """Whole turns more or less. The cost is nearly a parabola in their number, which sets the next hop."""
     known: dict[int, Extremal | None] = {0: extremal}
     for _ in range(40):
         costs = {turns: found.cost for turns, found in known.items() if found}
@@ -63,7 +77,7 @@ def _best_turn(extremal: Extremal) -> Extremal:
         assert best is not None
         if wanted is None:
             break
-        found = _hop_all(best, [(0.0, TURN * (wanted - lowest))], to_beat=np.inf)
+        found = _hop_all(best, [Hop(*np.multiply(turn, wanted - lowest))], to_beat=np.inf)
         known[wanted] = found[0] if found and not _same_place(found[0], best) else None
     assert best is not None
     return best
@@ -89,9 +103,9 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
     if extremal.revolutions < FEW_REVOLUTIONS or tied:
         for shift in (TURN / 4, -TURN / 4, TURN / 2, -TURN / 2):
             if start_is_free:
-                yield shift, shift if end_is_free else 0.0
+                yield Hop(shift, shift if end_is_free else 0.0)
             if end_is_free and not tied:
-                yield 0.0, shift
+                yield Hop(end=shift)
         return
 
     launch, arrival = extremal.shooting.launch(extremal.z), extremal.shooting.arrival(extremal.z)
@@ -101,32 +115,57 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
             phases = Revolution(extremal.model, y, launch.p).best_longitudes(is_start=side == 0)
             others = (nearest_turn(phase - launch.span[side], 0.0) for phase in phases)
             shifts[side] += [shift for shift in others if abs(shift) > 0.7]
-    yield from ((start, end) for start in shifts[0] for end in shifts[1] if start or end)
+    yield from (Hop(start, end) for start in shifts[0] for end in shifts[1] if start or end)
+
+
+def _delay_hops(extremal: Extremal) -> list[Hop]:
+    """All around the period, and to the edges of the window where they are that near."""
+    if not extremal.has_window:
+        return []
+    period, delay = extremal.transfer.start_period, extremal.z[Var.DELAY]
+    delays = np.clip(delay + period * np.array([-3, -2, -1, 1, 2, 3]) / 4, *extremal.transfer.window)
+    return [Hop(delay=other - delay) for other in np.unique(delays)]
 
 
 def _hop_all(extremal: Extremal, hops: list[Hop], to_beat: float | None = None) -> list[Extremal]:
     limit = extremal.cost + 0.3 / extremal.revolutions**2 if to_beat is None else to_beat
-    possible = [(start, end) for start, end in hops if extremal.angular_range + end - start > 0.02]
+    delay, window = extremal.z[Var.DELAY], extremal.transfer.window
+    hops = [hop._replace(delay=float(np.clip(delay + hop.delay, *window) - delay)) for hop in hops]
+    least = 0.02 * extremal.transfer.start_period
+    possible = [
+        hop
+        for hop in hops
+        if extremal.angular_range + hop.end - hop.start > 0.02 and (hop.start or hop.end or abs(hop.delay) > least)
+    ]
     return successes(lambda hop: _hopped(extremal, hop).improved(to_beat=limit), possible)
 
 
 def _hopped(extremal: Extremal, hop: Hop) -> Extremal:
     transfer, (start, end) = extremal.transfer, extremal.z[[Var.START_LONGITUDE, Var.END_LONGITUDE]]
-    if transfer.target.is_point:  # The same arrival after more turns is an earlier departure.
-        hop = (hop[0] - hop[1], 0.0) if not transfer.start.is_point else hop
-    goal = {Var.START_LONGITUDE: start + hop[0], Var.END_LONGITUDE: end + hop[1]}
+    if transfer.target.is_point and not transfer.start.is_point:
+        hop = Hop(start=hop.start - hop.end)  # The same arrival after more turns is an earlier departure.
+    delay = float(np.clip(extremal.z[Var.DELAY] + hop.delay, *transfer.window))
+    goal = {Var.START_LONGITUDE: start + hop.start, Var.END_LONGITUDE: end + hop.end, Var.DELAY: delay}
+    if hop.delay and not transfer.is_phased and transfer.fixed_range is None:
+        # The arrival keeps its place on the orbit, and the flight nearly its range.
+        waited = extremal.but(goal).longitudes[0] - extremal.longitudes[0]
+        part = nearest_turn(waited, 0.0)
+        goal[Var.END_LONGITUDE] += waited - part if transfer.target.is_point else -part
     if extremal.revolutions < FEW_REVOLUTIONS and not (transfer.target.is_point and transfer.target.free):
         try:
             return extremal.moved(goal, steps=12)
         except ArithmeticError:
             pass
-    if hop[0]:
+    if hop.start or hop.delay:
         launch = extremal.shooting.launch(extremal.z)
-        revolution = Revolution(extremal.model, launch.y, launch.p)
-        goal[Var.PSI_L] = revolution.psi_l(start + hop[0], revolution.secular(start, extremal.z[Var.PSI_L]))
+        secular = Revolution(extremal.model, launch.y, launch.p).secular(extremal.longitudes[0], extremal.z[Var.PSI_L])
+        moved = extremal.but(goal)
+        launch = moved.shooting.launch(moved.z)
+        goal[Var.PSI_L] = Revolution(moved.model, launch.y, launch.p).psi_l(moved.longitudes[0], secular)
     return extremal.but(goal).scaled(1.0).solved(yielding=True, steps=0 if extremal.is_least_time else 3)
 
 
 def _same_place(one: Extremal, other: Extremal) -> bool:
-    start_gap = nearest_turn(one.z[Var.START_LONGITUDE] - other.z[Var.START_LONGITUDE], 0.0)
-    return max(abs(start_gap), abs(one.angular_range - other.angular_range)) < 0.1
+    start_gap = nearest_turn(one.longitudes[0] - other.longitudes[0], 0.0)
+    delay_gap = (one.z[Var.DELAY] - other.z[Var.DELAY]) * TURN / one.transfer.start_period
+    return bool(max(abs(start_gap), abs(delay_gap), abs(one.angular_range - other.angular_range)) < 0.1)

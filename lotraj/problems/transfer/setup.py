@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lotraj.astro import frames
 from lotraj.astro.bodies import DAY_S
 from lotraj.control.layout import SETTINGS, VARIABLES, Element, Form, Setting, Var
 from lotraj.mission import Mission
+from lotraj.mission.motion import at_epoch, tilted, window_days
 from lotraj.numerics.fields import Array
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.ends import End, pair_of_ends
+from lotraj.problems.transfer.scene import Scene, precession
 
 TURN = 2 * np.pi
+LONGEST_HORIZON = 1e6
 
 
 @dataclass(frozen=True)
@@ -44,34 +48,54 @@ class Transfer:
 
     def __init__(self, mission: Mission, monitor: Monitor) -> None:
         self.mission, self.monitor = mission, monitor
-        body, engine = mission.central_body, mission.engine
+        body, engine, averaged = mission.central_body, mission.engine, mission.solver.model == "averaged"
+        earliest, latest = window_days(mission)
+        self.moving = (0, 1) if mission.kind == "rendezvous" else (0,) if latest else ()
+        """The ends that coast: 0 is the start and 1 the target."""
+        orbits = at_epoch(mission, mission.initial_orbit), at_epoch(mission, mission.target_orbit)
         self.start, self.target = pair_of_ends(
-            mission.initial_orbit, mission.target_orbit, mission.solver.model == "averaged", 4 * body.radius_km
+            tilted(mission, orbits[0], earliest),
+            tilted(mission, orbits[1], earliest + (mission.duration_days or 0.0)),
+            averaged,
+            4 * body.radius_km,
         )
         length_km = float(np.sqrt(self.start.a_km * self.target.a_km))
         self.units = Units(length_km, float(np.sqrt(length_km**3 / body.mu_km3_s2)), mission.mass_kg)
-        self.axes = _solver_axes(self.start, self.target)
 
+        self.window = earliest / self.units.time_days, latest / self.units.time_days
         self.duration = (mission.duration_days or 0.0) / self.units.time_days
         self.thrust = (engine.thrust_n or 0.0) / self.units.force_n
         self.power = (engine.power_w or 0.0) / self.units.power_w
         self.flow = self.units.speed_km_s / engine.exhaust_velocity_km_s if engine.exhaust_velocity_km_s else 0.0
-        self.start_longitude, self.end_longitude = self._longitude(self.start), self._longitude(self.target)
+        self.axes = self._axes()
+        self.start_longitude, self.end_longitude = (
+            0.0 if side in self.moving else self._longitude(end) for side, (end, _) in enumerate(self.ends)
+        )
+        """The longitude variables of the ends that are points, but for whole turns."""
         self.fixed_range = self._fixed_range()
+        self.scene = Scene(self, self._horizon())
 
         p = self.start.classical.p / length_km
         self.costate_weights = np.sqrt(p) * np.array([p, 1, 1, 1, 1, 1])
         self.settings = np.zeros(SETTINGS)
-        self.settings[Setting.RANGE_IS_FIXED] = mission.solver.angular_range_deg is not None
+        self.settings[Setting.ENDS_ARE_TIED] = mission.solver.angular_range_deg is not None or (
+            bool(self.moving) and not self.target.is_point
+        )
         self.settings[Setting.AXES :][:9] = self.axes.ravel()
         self.settings[Setting.NORM_WEIGHTS :][:6] = self.costate_weights
         self.settings[Setting.START_FORM :][: len(Form)] = self.start.form()
         self.settings[Setting.TARGET_FORM :][: len(Form)] = self.target.form()
+        for side in self.moving:
+            self.settings[Setting.START_FORM + side * len(Form) + Form.MOVES] = True
 
     @property
     def ends(self) -> tuple[tuple[End, Var], tuple[End, Var]]:
         """Each end, with the variable at which its elements start."""
         return (self.start, Var.START), (self.target, Var.TARGET)
+
+    @property
+    def start_period(self) -> float:
+        return float(TURN * (self.start.a_km / self.units.length_km) ** 1.5)
 
     @property
     def between_points(self) -> bool:
@@ -80,19 +104,25 @@ class Transfer:
     @property
     def is_axisymmetric(self) -> bool:
         """Whether both orbits are circles in one plane, so that a solution can be turned about the pole."""
-        return max(self.start.e, self.target.e, np.linalg.norm(self.start.pole - self.target.pole)) < 1e-9
+        return max(self.start.e, self.target.e, float(np.linalg.norm(self.start.pole - self.target.pole))) < 1e-9
+
+    @property
+    def is_phased(self) -> bool:
+        """Whether the place on the target's orbit is set by the time of arrival."""
+        return self.between_points and 1 in self.moving
 
     @property
     def start_matters(self) -> bool:
         """Whether the place of departure is free, and makes a difference."""
         round_ends = self.is_axisymmetric and not (self.start.free | self.target.free) - {Element.LOG_SIZE}
-        return not self.start.is_point and (self.target.is_point or not round_ends)
+        return not self.start.is_point and (self.target.is_point or not round_ends or bool(self.scene.forces))
 
     def variables(self) -> Array:
         """The mission's own numbers, with zero costates."""
         z = np.zeros(VARIABLES)
-        z[Var.FLOW] = self.flow
-        z[Var.START_LONGITUDE], z[Var.END_LONGITUDE] = self.start_longitude, self.start_longitude + TURN
+        z[Var.FLOW], z[Var.DELAY] = self.flow, self.window[0]
+        z[Var.START_LONGITUDE] = self.start_longitude
+        z[Var.END_LONGITUDE] = self.start_longitude + (5 if self.moving else 1) * TURN
         for end, first in self.ends:
             z[first : first + len(Element)] = end.variables(self.units.length_km)
         return z
@@ -104,8 +134,23 @@ class Transfer:
         tilt = np.linalg.norm(self.start.pole - self.target.pole)
         return float(np.linalg.norm([speeds[0] - speeds[1], 0.65 * e_change, 1.5 * tilt]))
 
+    def rough_duration(self) -> float:
+        """The duration, or else the time for the Δv or for closing the gap in phase, whichever is longer."""
+        if self.duration:
+            return self.duration
+        gap = float(np.arccos(np.clip(self.start.direction() @ self.target.direction(), -1, 1))) * self.is_phased
+        return float(max(self.rough_delta_v() / self.thrust, np.sqrt(4 * gap / (3 * self.thrust)), 1e-6))
+
+    def drift(self) -> float:
+        """The Δv that the Earth's flattening is worth, roughly, by turning planes and apsides that matter."""
+        lever = min(max(end.e, abs(np.sin(end.i))) for end, _ in self.ends)
+        return float(lever * min(self._precession(), 2.0))
+
     def span_near(self, start: float, angular_range: float) -> tuple[float, float]:
-        """The longitudes of start and end that the mission allows, nearest to those wished for."""
+        """The longitude variables that the mission allows, nearest to a start and a range that are wished for.
+
+        Between points of which one moves, only `Extremal.placed` can tell.
+        """
         if self.fixed_range is not None:
             angular_range = self.fixed_range
         elif self.between_points:
@@ -117,6 +162,29 @@ class Transfer:
             return start, start + angular_range
         return self.end_longitude - angular_range, self.end_longitude
 
+    def _precession(self) -> float:
+        rate = max(precession(self.mission, end) for end, _ in self.ends)
+        return rate * (self.window[1] + self.rough_duration()) * self.units.time_days if rate else 0.0
+
+    def _axes(self) -> Array:
+        """Planes that swing far about the Earth's axis keep clear of the singularity only if that is the pole."""
+        axes = _solver_axes(self.start, self.target)
+        if self._precession() < 0.5:
+            return axes
+        pole = frames.to_gcrf(self.mission.frame, self.mission.epoch)[2]
+        pole = pole * (1.0 if pole @ axes[2] >= 0 else -1.0)
+        if min(pole @ self.start.pole, pole @ self.target.pole) < -0.7:
+            return axes
+        x = axes[0] if abs(axes[0] @ pole) < 0.9 else axes[1]
+        y = np.cross(pole, x) / np.linalg.norm(np.cross(pole, x))
+        return np.array([np.cross(y, pole), y, pole])
+
+    def _horizon(self) -> float:
+        """Longer than any flight that the solver may try."""
+        longest = max(4.5 * self.rough_delta_v() / self.thrust, np.sqrt(8.4 / self.thrust)) if self.thrust else 0.0
+        period = TURN * (max(self.start.a_km, self.target.a_km) / self.units.length_km) ** 1.5
+        return float(self.window[1] + max(1.01 * self.duration, min(longest, LONGEST_HORIZON)) + 2 * period)
+
     def _longitude(self, end: End) -> float:
         pole, place = self.axes @ end.pole, self.axes @ end.direction()
         # Where the place comes to lie when its plane is turned flat about the line of nodes.
@@ -126,7 +194,7 @@ class Transfer:
     def _fixed_range(self) -> float | None:
         if self.mission.solver.angular_range_deg is not None:
             return float(np.radians(self.mission.solver.angular_range_deg))
-        if self.mission.revolutions is not None:
+        if self.mission.revolutions is not None and not self.moving:
             # Ends a whole number of turns apart must not gain or lose a turn by rounding.
             return (self.end_longitude - self.start_longitude + 1e-9) % TURN - 1e-9 + TURN * self.mission.revolutions
         return None

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from lotraj.astro.bodies import DAY_S
 from lotraj.astro.elements import Classical, cartesian_to_classical, classical_to_cartesian
-from lotraj.control.layout import COSTATES, ELEMENTS, Law, Param, Seen, Y
+from lotraj.astro.timescales import utc_text
+from lotraj.control.layout import COSTATES, ELEMENTS, Law, Param, Row, Seen, Var, Y
 from lotraj.control.models import turn
+from lotraj.mission.motion import window_days
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
 from lotraj.problems.transfer.extremal import Extremal
@@ -33,6 +36,8 @@ class Tables:
         self.time_days = (self.x if self.model.averaged else self.y[:, Y.CLOCK]) * self.units.time_days
         # The end is known exactly, and the integration reaches it only to its tolerance.
         self.time_days[-1] = extremal.transfer.mission.duration_days or extremal.duration * self.units.time_days
+        window = window_days(extremal.transfer.mission)
+        self.delay_days = float(np.clip(extremal.z[Var.DELAY] * self.units.time_days, *window))
         self.longitude = self.y[:, Y.CLOCK] if self.model.averaged else self.x
         self.r, self.v = (vector @ extremal.transfer.axes for vector in _cartesian(self.y, self.longitude))
         self.elements = cartesian_to_classical(self.r, self.v, 1.0)
@@ -52,7 +57,7 @@ class Tables:
         names = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
         return {
             "time_days": self.time_days,
-            "utc": np.full(len(self.x), ""),
+            "utc": self._dates(),
             **{name: self.blank if averaged else column for name, column in zip(names, state, strict=True)},
             "mass_kg": self.mass * self.units.mass_kg,
             "a_km": np.asarray(elements.p / (1 - elements.e**2) * self.units.length_km),
@@ -111,6 +116,12 @@ class Tables:
             return float(self.on.max() * self.extremal.thrust * self.units.force_n)
         return mission.engine.thrust_n or 0.0
 
+    def _dates(self) -> np.ndarray:
+        epoch = self.extremal.transfer.mission.epoch
+        if epoch is None:
+            return np.full(len(self.x), "")
+        return np.array(utc_text(epoch + (self.delay_days + self.time_days) * DAY_S))
+
     def _thrust(self, primer_length: Array) -> Array:
         is_ideal, gain = self.model.law is Law.POWER_LIMITED, self.extremal.thrust
         if self.model.averaged:
@@ -126,7 +137,7 @@ class Tables:
         if not self.on.any():
             return 0.0
         if functional == "time":
-            return float(units.time_days / self.seen[-1, Seen.HAMILTONIAN])
+            return float(units.time_days / self.extremal.values[Row.STEERING_HAMILTONIAN])
         return float(-self.engine_thrust_n() / self.psi_m[0])
 
 

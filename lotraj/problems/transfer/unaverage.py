@@ -4,15 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lotraj.control.layout import Law, Var
+from lotraj.control.layout import Law, Var, Y
 from lotraj.problems.transfer.attempts import first_success
 from lotraj.problems.transfer.engine_stages import NO_FLOOR, switched, without_floor
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN
+from lotraj.problems.transfer.stages import staged
 
 
 def unaveraged(family: Extremal) -> Extremal:
+    two_body = "two-body rendezvous" if family.transfer.is_phased else "full model"
+    return staged("full perturbed" if family.model.forces else two_body, _unaveraged)(family)
+
+
+def _unaveraged(family: Extremal) -> Extremal:
     """Go straight to the true engine. Failing that, solve the full model with a soft one, and then harden it."""
     law = family.model.law
     true_law = Law.SWITCHED if law is Law.SMOOTHED else law
@@ -30,28 +36,29 @@ def _guesses(family: Extremal, law: Law) -> Iterator[Extremal]:
     """The averaged costates over the averaged range, with the ends at their best phases; then a turn more."""
     transfer = family.transfer
     launch, arrival = family.shooting.launch(family.z), family.shooting.arrival(family.z)
+    launch.y[Y.CLOCK], arrival.y[Y.CLOCK] = launch.span
     first, last = (Revolution(family.model, y, launch.p) for y in (launch.y, arrival.y))
+    full = family.under(law, averaged=False)
+    own_start = full.longitudes[0] if transfer.moving else transfer.start_longitude
     best_start, best_end = first.best_longitudes(is_start=True)[0], last.best_longitudes(is_start=False)[0]
 
     turned = 0.0
-    if transfer.is_axisymmetric and not transfer.start.free and not transfer.target.free:
+    if transfer.is_axisymmetric and not (transfer.start.free or transfer.target.free):
         if transfer.start.is_point:
-            turned = transfer.start_longitude - best_start
+            turned = own_start - best_start
         elif transfer.target.is_point:
             turned = transfer.end_longitude - best_end
     psi_e = complex(*family.z[[Var.PSI_EX, Var.PSI_EY]]) * np.exp(1j * turned)
-    start = transfer.start_longitude if transfer.start.is_point else best_start + turned
+    start = own_start if transfer.start.is_point else best_start + turned
     end = transfer.end_longitude if transfer.target.is_point else best_end + turned
 
     natural = max(nearest_turn(end - start, family.angular_range), (end - start) % TURN)
-    ranges = [natural, natural + TURN, natural - TURN] if transfer.fixed_range is None else [natural]
-    for angular_range in (r for r in ranges if r > 0.5):
-        span = transfer.span_near(start, angular_range)
-        guess = {
-            Var.START_LONGITUDE: span[0],
-            Var.END_LONGITUDE: span[1],
-            Var.PSI_EX: psi_e.real,
-            Var.PSI_EY: psi_e.imag,
-            Var.PSI_L: first.psi_l(span[0] - turned, family.z[Var.PSI_L]),
-        }
-        yield family.under(law, averaged=False).but(guess, tolerance=SEARCH_TOLERANCE).scaled(1.0)
+    if transfer.is_phased:
+        natural = family.angular_range
+    is_settled = transfer.fixed_range is not None or transfer.mission.revolutions is not None or family.holds_range
+    for angular_range in [natural] if is_settled else [natural, natural + TURN, natural - TURN]:
+        if angular_range > 0.5:
+            guess = full.placed(start, angular_range)
+            psi_l = first.psi_l(guess.longitudes[0] - turned, family.z[Var.PSI_L])
+            costates = {Var.PSI_EX: psi_e.real, Var.PSI_EY: psi_e.imag, Var.PSI_L: psi_l}
+            yield guess.but(costates, tolerance=SEARCH_TOLERANCE).scaled(1.0)

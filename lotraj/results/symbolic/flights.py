@@ -4,38 +4,43 @@ from collections.abc import Iterator
 
 import casadi as ca
 
+from lotraj.astro.forces.compiled.accelerations import perturbation
+from lotraj.astro.forces.layout import Local
 from lotraj.numerics.native.emit import Kernel, compile_kernels
-from lotraj.results.flight_layout import FIRST, MASS, SECOND, STATES, Input
+from lotraj.results.flight_layout import CLOCK, FIRST, MASS, SECOND, STATES, Input
 from lotraj.results.steering import CHANNELS, LAW_LONGITUDES, TERMS, Law, Piece
 
 CONTENTS = "the equations of the independent flight"
 
 
-def build() -> bytes:
-    return compile_kernels([_cartesian(), *_averaged()])
+def build(forces: str = "") -> bytes:
+    return compile_kernels([*_cartesian(True), *_averaged_forces()] if forces else [*_cartesian(False), *_averaged()])
 
 
-def _cartesian() -> Kernel:
+def _cartesian(forces: bool) -> Iterator[Kernel]:
     """Runs in revolutions of the true longitude about the z axis.
 
     Steering by place rather than by the clock keeps a thousand revolutions from amplifying rounding errors.
     The time of flight is then an outcome to check.
     """
-    turns, y, p, piece = _symbols("full")
+    local, y, p, piece = _symbols("full", forces)
     r, v = y[FIRST], y[SECOND]
     h = ca.cross(r, v)
-    steering = _channels(piece, turns)
+    steering = _channels(piece, local[0])
     thrust, mass_rate = _engine(steering, piece[Piece.ON], y[MASS], p)
     push = _local_axes(r, h) @ thrust
+    if forces:
+        push += perturbation(r, y[CLOCK], local)
+        yield Kernel("locate", local, y, p, ca.vertcat(r, y[CLOCK]))
 
     gravity = -r / ca.norm_2(r) ** 3
     longitude_rate = ca.norm_2(h) / ca.sumsqr(r) + r[2] * ca.dot(push, h) / ca.norm_2(h) / (ca.norm_2(h) + h[2])
     rates = ca.vertcat(v, gravity + push, mass_rate, ca.norm_2(thrust), 1)
-    return Kernel("cartesian", turns, y, p, rates * (2 * ca.pi / longitude_rate))
+    yield Kernel("cartesian", local, y, p, rates * (2 * ca.pi / longitude_rate))
 
 
 def _averaged() -> Iterator[Kernel]:
-    """ḣ = r×a and ė = a×h + v×(r×a), averaged over nodes in true longitude."""
+    """The engine's share, averaged over nodes in true longitude."""
     time, y, p, piece = _symbols("averaged")
     longitude, fraction, weight = ca.SX.sym("L"), ca.SX.sym("fraction"), ca.SX.sym("weight")
     samples = ca.reshape(_channels(piece, time), len(Law), len(LAW_LONGITUDES))
@@ -48,27 +53,53 @@ def _averaged() -> Iterator[Kernel]:
     throttle = piece[Piece.ON] * ca.if_else(samples[Law.WIDTH, 0] > 0, duty, p[Input.MODE])
     thrust, mass_rate = _engine(steering, throttle, y[MASS], p)
 
-    h, e = y[FIRST], y[SECOND]
-    pole, flat = h / ca.norm_2(h), ca.vertcat(cos, sin, 0)
-    outward = flat - ca.dot(flat, pole) / (1 + pole[2]) * (pole + ca.vertcat(0, 0, 1))
-    r = ca.sumsqr(h) / (1 + ca.dot(e, outward)) * outward
-    v = ca.cross(pole, outward + e) / ca.norm_2(h)
-    push = _local_axes(r, h) @ thrust
-    torque = ca.cross(r, push)
-    mean_motion = ((1 - ca.sumsqr(e)) / ca.sumsqr(h)) ** 1.5
-    rates = ca.vertcat(torque, ca.cross(push, h) + ca.cross(v, torque), mass_rate, ca.norm_2(thrust), mean_motion)
-
+    r, v = _place(y, longitude)
+    push = _local_axes(r, y[FIRST]) @ thrust
+    rates = ca.vertcat(_gauss(y, r, v, push), mass_rate, ca.norm_2(thrust), _mean_motion(y))
     arc = p[Input.ARC_END] - p[Input.ARC_START]
-    rates *= weight * arc / (2 * ca.pi) * mean_motion * ca.sumsqr(r) / ca.norm_2(h)
+    rates *= weight * arc / (2 * ca.pi) * _dwell(y, r)
     rates = ca.substitute(rates, longitude, p[Input.ARC_START] + fraction * arc)
     yield Kernel("averaged", time, y, p, rates, node=ca.vertcat(fraction, weight))
     both = ca.vertcat(excess, ca.gradient(excess, longitude))
     yield Kernel("averaged_switching", time, y, p, ca.substitute(both, longitude, p[Input.ARC_START]))
 
 
-def _symbols(model: str) -> tuple[ca.SX, ca.SX, ca.SX, ca.SX]:
+def _averaged_forces() -> Iterator[Kernel]:
+    """One node's share of the perturbations."""
+    local, y, p, _ = _symbols("averaged", forces=True)
+    time, fraction, weight = local[0], local[1], local[2]
+    r, v = _place(y, 2 * ca.pi * fraction)
+    rates = weight * _dwell(y, r) * _gauss(y, r, v, perturbation(r, time, local))
+    yield Kernel("averaged_forces", local, y, p, ca.vertcat(rates, ca.SX(STATES - rates.numel(), 1)))
+    yield Kernel("locate_node", local, y, p, ca.vertcat(r, time))
+
+
+def _place(y: ca.SX, longitude: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """Position and velocity at a true longitude of the averaged orbit."""
+    h, e = y[FIRST], y[SECOND]
+    pole, flat = h / ca.norm_2(h), ca.vertcat(ca.cos(longitude), ca.sin(longitude), 0)
+    outward = flat - ca.dot(flat, pole) / (1 + pole[2]) * (pole + ca.vertcat(0, 0, 1))
+    return ca.sumsqr(h) / (1 + ca.dot(e, outward)) * outward, ca.cross(pole, outward + e) / ca.norm_2(h)
+
+
+def _gauss(y: ca.SX, r: ca.SX, v: ca.SX, push: ca.SX) -> ca.SX:
+    """ḣ = r×a and ė = a×h + v×(r×a)."""
+    torque = ca.cross(r, push)
+    return ca.vertcat(torque, ca.cross(push, y[FIRST]) + ca.cross(v, torque))
+
+
+def _mean_motion(y: ca.SX) -> ca.SX:
+    return ((1 - ca.sumsqr(y[SECOND])) / ca.sumsqr(y[FIRST])) ** 1.5
+
+
+def _dwell(y: ca.SX, r: ca.SX) -> ca.SX:
+    """The time per unit of true longitude, over its mean."""
+    return _mean_motion(y) * ca.sumsqr(r) / ca.norm_2(y[FIRST])
+
+
+def _symbols(model: str, forces: bool = False) -> tuple[ca.SX, ca.SX, ca.SX, ca.SX]:
     p = ca.SX.sym("p", len(Input) + len(Piece) + TERMS * CHANNELS[model])
-    return ca.SX.sym("x"), ca.SX.sym("y", STATES), p, p[len(Input) :]
+    return ca.SX.sym("x", Local.SIZE if forces else 1), ca.SX.sym("y", STATES), p, p[len(Input) :]
 
 
 def _channels(piece: ca.SX, x: ca.SX) -> ca.SX:

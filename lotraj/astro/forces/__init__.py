@@ -1,0 +1,1 @@
+"""The forces beyond the central one, as compiled kernels take them."""

@@ -1,0 +1,50 @@
+"""The links that bring in the forces, each a continuation in their strength."""
+
+import numpy as np
+
+from lotraj.control.layout import Element, Var
+from lotraj.mission.motion import tilted
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.stages import staged
+
+
+def with_forces(extremal: Extremal) -> Extremal:
+    """The extremal under the zonal harmonics, the Sun and the Moon. One that has them stays as it is."""
+    if extremal.model.forces or not extremal.transfer.scene.forces:
+        return extremal
+    start = extremal.perturbed().but({Var.STRENGTH: 0.0, Var.COAST_STRENGTH: 0.0})
+    together = {Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0}
+    if extremal.model.averaged:
+        return staged("averaged perturbed", lambda e: e.moved(together, steps=25))(start)
+    if extremal.transfer.moving:
+        try:
+            flight = staged("perturbations on the transfer", lambda e: _moved(e, {Var.STRENGTH: 1.0}))(start)
+            return staged("perturbations on the coasting objects", lambda e: _moved(e, together))(flight)
+        except ArithmeticError:
+            pass  # What both objects feel alike may be more than the engine can make up for on one alone.
+    return staged("full perturbed", lambda e: _moved(e, together))(start)
+
+
+def with_tesserals(extremal: Extremal) -> Extremal:
+    """They come last: they cannot be averaged, and cost several times as much to fly as all other forces."""
+    if extremal.model.averaged or extremal.model.tesserals or not extremal.transfer.scene.has_tesserals:
+        return extremal
+    start = extremal.perturbed(tesserals=True).but({Var.TESSERALS: 0.0})
+    return staged("tesseral harmonics", lambda e: _moved(e, {Var.TESSERALS: 1.0}))(start)
+
+
+def with_true_equator(extremal: Extremal) -> Extremal:
+    """With a `geo` target in the equator of the day on which the extremal arrives."""
+    transfer, mission = extremal.transfer, extremal.transfer.mission
+    if not mission.target_orbit.is_geo or mission.epoch is None:
+        return extremal
+    orbit = tilted(
+        mission, mission.target_orbit, (extremal.z[Var.DELAY] + extremal.duration) * transfer.units.time_days
+    )
+    i, raan = np.radians([orbit.i_deg or 0.0, orbit.raan_deg or 0.0])
+    guess = extremal.but({Var.TARGET + Element.INCLINATION: i, Var.TARGET + Element.RAAN: raan})
+    return extremal if np.array_equal(guess.z, extremal.z) else guess.solved(yielding=True)
+
+
+def _moved(extremal: Extremal, goal: dict[Var, float]) -> Extremal:
+    return extremal.moved(goal, yielding=True, steps=40)

@@ -1,0 +1,76 @@
+"""The best extremal of a mission: from a guess, or by the chains that suit its forces."""
+
+import logging
+
+from lotraj.errors import NoSolutionError
+from lotraj.problems.transfer.attempts import cheapest
+from lotraj.problems.transfer.chain import Chain, Entry, allowance, check_size, searched
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.guess import from_result
+from lotraj.problems.transfer.perturb import with_forces, with_tesserals
+from lotraj.problems.transfer.search import best_free_angles
+from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.stages import reported_cost, staged
+from lotraj.problems.transfer.unaverage import unaveraged
+from lotraj.results.result import Result
+
+log = logging.getLogger("lotraj")
+
+STRONG_DRIFT = 0.3
+"""The share of the Δv from which the drift of the orbits changes a transfer in kind."""
+
+
+def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
+    """Raises ArithmeticError if every route stalls."""
+    if guess is not None:
+        try:
+            return _from_guess(transfer, guess)
+        except ArithmeticError as error:
+            log.warning("The guess did not converge (%s), so the solve starts afresh.", error)
+    if not transfer.scene.forces:
+        return Chain(transfer, Entry.LAST).best()
+
+    found: list[Extremal] = []
+    errors: list[Exception] = []
+    for rivals in _entries(transfer):
+        for entry in rivals:
+            try:
+                found.append(Chain(transfer, entry).best())
+            except ArithmeticError as error:
+                log.debug("the chain with the forces %s stalled: %s", entry.name, error)
+                errors.append(error)
+            except NoSolutionError as error:
+                if error.status != "infeasible":
+                    raise
+                errors.insert(0, error)
+        if found:
+            return cheapest(found)
+        if isinstance(errors[0], NoSolutionError):
+            break
+    raise errors[0]
+
+
+def _entries(transfer: Transfer) -> list[list[Entry]]:
+    """Groups to try in turn. Those of one group compete."""
+    last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
+    if transfer.drift() < STRONG_DRIFT * transfer.rough_delta_v():
+        early = [[Entry.AVERAGED], [Entry.FIRST]]
+        return last + early if transfer.is_phased else early + last
+    if 1 in transfer.moving:
+        return [[Entry.FIRST], [Entry.AVERAGED], *last]
+    return [[Entry.FIRST, Entry.AVERAGED], *last]
+
+
+def _from_guess(transfer: Transfer, guess: Result) -> Extremal:
+    stretch = (transfer.mission.duration_days or 0.0) / (guess.summary["duration_days"] or 1.0)
+    check_size(transfer, guess.summary["revolutions"] * (stretch or 1.0))
+    with transfer.monitor.allowance(allowance(guess.summary["revolutions"])):
+        with transfer.monitor.stage("guess") as stage:
+            extremal = from_result(transfer, guess)
+            stage.cost = reported_cost(extremal)
+        extremal = with_forces(extremal)
+        if transfer.mission.solver.model == "averaged":
+            return staged("averaged free elements", best_free_angles)(extremal)
+        if extremal.model.averaged:
+            extremal = unaveraged(extremal)
+        return with_tesserals(staged("range search", searched)(extremal))
