@@ -75,7 +75,7 @@ class Shooting:
         jacobian[:count] = out[count:].reshape(count, -1) @ np.vstack([directions, derivatives])
         target_term = values[slope_row(Var.LOG_DURATION)] / np.exp(z[Var.LOG_DURATION])
         values[Row.STEERING_HAMILTONIAN] = self._steering_hamiltonian(arrival) - target_term
-        if directions[Var.DELAY].any():
+        if self.tracks and not self.model.averaged:
             fall = self._fall_of_hamiltonian(launch, moved, np.column_stack([arrival.y, derivatives]))
             values[slope_row(Var.DELAY)] += fall[0]
             jacobian[slope_row(Var.DELAY)] += fall[1:]

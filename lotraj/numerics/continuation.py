@@ -1,5 +1,6 @@
 """Following a solution as its problem changes: predictor, corrector and step control, through folds."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,18 @@ ON_THE_WAY = 2e-2
 """Points on the way need only be near enough to predict the next one."""
 
 
-def follow(equations: Equations, z: Array, change: Array | None = None, enough: float = 1e-5, steps: int = 60) -> Point:
+def follow(
+    equations: Equations,
+    z: Array,
+    change: Array | None = None,
+    enough: float = 1e-5,
+    steps: int = 60,
+    watch: Callable[[Point, Array], None] | None = None,
+) -> Point:
     """Solve at the variables `z + change`, from a solution at `z` or from a mere guess there.
 
     This follows f(z + s·change) = (1 − s)·f(z) from s = 0 to 1 by pseudo-arclength, in one step if it can.
+    `watch` sees each point on the way, with s as its last variable, and the tangent there.
     """
     change = np.zeros_like(z) if change is None else change
     path = _Homotopy(equations)
@@ -29,6 +38,8 @@ def follow(equations: Equations, z: Array, change: Array | None = None, enough: 
         tangent /= np.linalg.norm(tangent)
         if heading is not None and tangent @ heading < 0:
             tangent = -tangent
+        if watch:
+            watch(point, tangent)
         to_end = (1 - point.z[-1]) / tangent[-1]
         last = abs(to_end) <= 1.2 * length and (to_end > 0 or point.z[-1] > 1)
         stride = to_end if last else length

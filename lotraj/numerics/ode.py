@@ -11,11 +11,11 @@ from lotraj.numerics.fields import Array, Field, loop
 
 
 class IntegrationError(ArithmeticError):
-    """The integration left the domain of its equations, or took too many steps."""
+    """The integration left the domain of its equations, or took too many steps. `path` is what was traced of it."""
 
-    def __init__(self, reason: str, steps: int = 0) -> None:
+    def __init__(self, reason: str, steps: int = 0, path: "Path | None" = None) -> None:
         super().__init__(reason)
-        self.steps = steps
+        self.steps, self.path = steps, path
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,8 @@ def _run(
     if status == Status.RECORD_FULL:
         return job, work, None
     if status != Status.DONE:
-        raise IntegrationError(Status(status).name.lower().replace("_", " "), int(job[Job.STEPS]))
+        flown = Path(record[: job[Job.RECORDED]]) if job[Job.RECORDED] else None
+        raise IntegrationError(Status(status).name.lower().replace("_", " "), int(job[Job.STEPS]), flown)
     return job, work, record
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
+from lotraj.astro.elements import Classical, classical_to_cartesian
 from lotraj.astro.forces.surroundings import Surroundings
 from lotraj.mission import Mission
 from lotraj.mission.motion import forces_of
@@ -12,6 +13,7 @@ from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, 
 from lotraj.numerics.library import load_library
 from lotraj.numerics.ode import Accuracy, System, trace
 from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
+from lotraj.results.result import Result, Table
 from lotraj.results.steering import CHANNELS, TERMS, Law, Piece
 
 PIECES_AT_ONCE = 4000
@@ -33,14 +35,39 @@ class Flown:
     revolutions: Array
 
 
-def fly(
+def flight_of(result: Result, mission: Mission, places: Array) -> Flown:
+    """Fly a result from its first row. `places` rise, in the variable of its steering."""
+    summary = result.summary
+    r, v = row_states(result.trajectory, mission)
+    days = summary.get("departure_delay_days", 0.0), summary["duration_days"]
+    axes = np.array(summary["steering_axes"])
+    return _fly(mission, engine_thrust_n(result, mission), result.steering, axes, (r[0], v[0]), places, days)
+
+
+def engine_thrust_n(result: Result, mission: Mission) -> float:
+    return result.summary["thrust_n"] if mission.functional == "thrust" else mission.engine.thrust_n or 0.0
+
+
+def row_states(rows: Table, mission: Mission) -> tuple[Array, Array]:
+    """The positions and velocities of a trajectory table; for an averaged one, those at periapsis."""
+    if mission.solver.model == "averaged":
+        i, raan, argp = (np.radians(rows[name]) for name in ("i_deg", "raan_deg", "argp_deg"))
+        elements = Classical(rows["a_km"] * (1 - rows["e"] ** 2), rows["e"], i, raan, argp, 0.0)
+        return classical_to_cartesian(elements, mission.central_body.mu_km3_s2)
+    return (
+        np.column_stack([rows["x_km"], rows["y_km"], rows["z_km"]]),
+        np.column_stack([rows["vx_km_s"], rows["vy_km_s"], rows["vz_km_s"]]),
+    )
+
+
+def _fly(
     mission: Mission,
     thrust_n: float,
     steering: Array,
     axes: Array,
     start: tuple[Array, Array],
     places: Array,
-    days: tuple[float, float] = (0.0, 0.0),
+    days: tuple[float, float],
 ) -> Flown:
     """Fly from a position and a velocity. `places` rise, in the variable of `steering`; `axes` are its axes.
 
@@ -97,7 +124,7 @@ def averaged_coast(mission: Mission, start: tuple[Array, Array], days: float) ->
     idle[0, len(Piece) :].reshape(-1, len(Law), TERMS)[:, [Law.THRESHOLD, Law.ONE], 0] = 1.0
     # The Earth's axis is the pole about which a plane drifts, and it must not drift upside down.
     axes = np.eye(3) if np.cross(*start)[2] >= 0 else np.diag([1.0, -1.0, -1.0])
-    flown = fly(mission, 0.0, idle, axes, start, np.array([days]), (0.0, days))
+    flown = _fly(mission, 0.0, idle, axes, start, np.array([days]), (0.0, days))
     return flown.position_km[0], flown.velocity_km_s[0]
 
 

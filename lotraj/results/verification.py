@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
-from lotraj.astro.elements import Array, Classical, cartesian_to_classical, classical_to_cartesian
+from lotraj.astro.elements import Array, cartesian_to_classical, classical_to_cartesian
 from lotraj.astro.timescales import utc_text
 from lotraj.mission import Mission, Orbit, from_document
 from lotraj.mission.motion import elements_of, state_of, tilted, window_days
 from lotraj.results import steering
 from lotraj.results.extremes import least_radius
-from lotraj.results.flight import Flown, averaged_coast, fly
+from lotraj.results.flight import averaged_coast, engine_thrust_n, flight_of, row_states
 from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
-from lotraj.results.result import Result, Table
+from lotraj.results.result import Result
 from lotraj.results.steering import Piece
 
 THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}
@@ -57,17 +57,15 @@ class _Examination:
         self.judged = Verdict()
 
         rows, pieces = result.trajectory, result.steering
-        self.row_states = _states(rows, self.mu, self.averaged)
+        self.row_states = row_states(rows, mission)
         self.row_places = rows["time_days" if self.averaged else "revolution"]
         # The flight is also sampled on a grid of its own, since the rows may be few.
         own = np.linspace(pieces[:, Piece.START], pieces[:, Piece.END], 5).T.ravel()
         places, self.row_index = np.unique(np.concatenate([self.row_places, own]), return_inverse=True)
         self.row_index = self.row_index[: len(self.row_places)]
-        self.thrust_n = self.summary["thrust_n"] if mission.functional == "thrust" else mission.engine.thrust_n or 0.0
-        start = (self.row_states[0][0], self.row_states[1][0])
+        self.thrust_n = engine_thrust_n(result, mission)
         self.delay_days = float(self.summary.get("departure_delay_days", 0.0))
-        axes, days = np.array(self.summary["steering_axes"]), (self.delay_days, self.summary["duration_days"])
-        self.flown: Flown = fly(mission, self.thrust_n, pieces, axes, start, places, days)
+        self.flown = flight_of(result, mission, places)
 
     def verdict(self) -> Verdict:
         miss = self._check_ends()
@@ -201,16 +199,6 @@ class _Examination:
             self.judged.faults.append("the flight passes below the surface")
         if mass_kg < (mission.dry_mass_kg or 0.0) - mission.mass_kg * self.limit:
             self.judged.faults.append("the flight ends below dry_mass")
-
-
-def _states(rows: Table, mu: float, averaged: bool) -> tuple[Array, Array]:
-    if averaged:
-        i, raan, argp = (np.radians(rows[name]) for name in ("i_deg", "raan_deg", "argp_deg"))
-        return classical_to_cartesian(Classical(rows["a_km"] * (1 - rows["e"] ** 2), rows["e"], i, raan, argp, 0.0), mu)
-    return (
-        np.column_stack([rows["x_km"], rows["y_km"], rows["z_km"]]),
-        np.column_stack([rows["vx_km_s"], rows["vy_km_s"], rows["vz_km_s"]]),
-    )
 
 
 def _length(vectors: Array) -> Array:

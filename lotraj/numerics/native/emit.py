@@ -26,7 +26,12 @@ _FUNCTIONS = {
     ca.OP_LOG: ("llvm.log.f64", 1),
     ca.OP_POW: ("llvm.pow.f64", 2),
     ca.OP_CONSTPOW: ("llvm.pow.f64", 2),
+    ca.OP_FMIN: ("llvm.minnum.f64", 2),
+    ca.OP_FMAX: ("llvm.maxnum.f64", 2),
     ca.OP_ATAN2: ("atan2", 2),
+    **{
+        getattr(ca, f"OP_{name.upper()}"): (name, 1) for name in ("tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+    },
 }
 _X, _NODE, _Y, _P, _DY, _DP = range(6)
 
@@ -198,6 +203,9 @@ class _Writer:
                 return self._operate(ca.OP_MUL, a, a)
             case ca.OP_INV:
                 return self._operate(ca.OP_DIV, _constant(1.0), a)
+            case ca.OP_SIGN:
+                zero = _constant(0.0)
+                return self._operate(ca.OP_SUB, self._operate(ca.OP_LT, zero, a), self._operate(ca.OP_LT, a, zero))
             case ca.OP_NOT:
                 return self._operate(ca.OP_EQ, a, _constant(0.0))
         return self._call(operation, a)

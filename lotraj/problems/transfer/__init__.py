@@ -9,6 +9,7 @@ from lotraj.mission import Mission
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.chain import check_size
 from lotraj.problems.transfer.coast import empty_transfer
+from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
 from lotraj.problems.transfer.routes import best_extremal
@@ -29,14 +30,19 @@ def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = No
             check_size(transfer, transfer.duration / TURN)
             return verified_result(coast)
         try:
-            best = best_extremal(transfer, guess)
-            try:
-                return verified_result(staged("final solution", lambda e: finished(e, mission.solver.tolerance))(best))
-            except FailedVerificationError as error:
-                log.debug("%s", error)
-                return verified_result(staged("final solution", lambda e: finished(e, TIGHTEST_TOLERANCE))(best))
+            return result_of(best_extremal(transfer, guess))
         except ArithmeticError as error:
             raise NoSolutionError(
                 f"not converged: every route stalled, the last in the stage '{monitor.last_stage}' ({error}). "
                 "Solve a nearby, easier mission and pass its folder with --guess, or try solver.model: averaged."
             ) from error
+
+
+def result_of(best: Extremal) -> Result:
+    """Solved to the mission's tolerance and verified. A flight that fails gets one more try, at the tightest."""
+    try:
+        tolerance = best.transfer.mission.solver.tolerance
+        return verified_result(staged("final solution", lambda e: finished(e, tolerance))(best))
+    except FailedVerificationError as error:
+        log.debug("%s", error)
+        return verified_result(staged("final solution", lambda e: finished(e, TIGHTEST_TOLERANCE))(best))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import Enum, auto
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lotraj.problems.transfer.attempts import cheapest, successes
 from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
 from lotraj.problems.transfer.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.perturb import with_forces, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
@@ -65,11 +66,26 @@ class Chain:
         if self.transfer.mission.solver.model != "averaged":
             return self._with_tesserals(self._best_full())
         with self.monitor.allowance(2e6):
-            families = self._averaged_families()
+            self._require_averaged_time()
             if not self.transfer.scene.forces:
-                return cheapest(families[:1])
-            alike = [family for family in families if family.model.law is families[0].model.law]
+                return cheapest(self.guides[:1])
+            alike = [family for family in self.guides if family.model.law is self.guides[0].model.law]
             return cheapest(successes(lambda family: best_free_angles(with_forces(family)), alike))
+
+    @cached_property
+    def guides(self) -> list[Extremal]:
+        """The averaged families of the mission's functional, best first. `with_forces` perturbs those that are not.
+
+        For the least fuel, each has exact switches where they can be had, and behind them stand the smoothed ones.
+        """
+        with self.monitor.allowance(2e6):
+            if self.transfer.mission.functional == "time":
+                return self.averaged.least_time()
+            if self.transfer.power or self.transfer.mission.functional == "thrust":
+                return self.averaged.families
+            smoothed = self.averaged.least_fuel()
+            exact = successes(staged("averaged exact switches", with_exact_switches), smoothed[:3])
+            return distinct(exact) + [family for family in smoothed if family.model.law is Law.SMOOTHED]
 
     def _with_tesserals(self, extremal: Extremal) -> Extremal:
         with self.monitor.allowance(allowance(extremal.revolutions)):
@@ -85,35 +101,28 @@ class Chain:
             return self._best_of(self.averaged.families, lambda: successes(without_floor, self._always_on_optima()))
         return self._least_fuel()
 
-    def _averaged_families(self) -> list[Extremal]:
-        if self.transfer.mission.functional == "time":
-            return self.averaged.least_time()
-        if self.transfer.power or self.transfer.mission.functional == "thrust":
-            return self.averaged.families
-        if self.averaged.families and self.averaged.least_duration() >= self.transfer.duration:
-            fastest = cheapest(successes(with_forces, self.averaged.least_time()))
-            if fastest.duration >= self.transfer.duration:
+    def _require_averaged_time(self) -> None:
+        transfer, averaged = self.transfer, self.averaged
+        if (
+            transfer.thrust
+            and transfer.duration
+            and averaged.families
+            and averaged.least_duration() >= transfer.duration
+        ):
+            fastest = finished(
+                cheapest(successes(with_forces, averaged.least_time())), transfer.mission.solver.tolerance
+            )
+            if fastest.duration >= transfer.duration:
                 raise self._too_short(fastest)
-        return self._averaged_least_fuel()
-
-    def _averaged_least_fuel(self) -> list[Extremal]:
-        """Each family with exact switches where they can be had, and behind them the smoothed ones."""
-        with self.monitor.allowance(2e6):
-            smoothed = self.averaged.least_fuel()
-            exact = successes(staged("averaged exact switches", with_exact_switches), smoothed[:3])
-            return distinct(exact) + [family for family in smoothed if family.model.law is Law.SMOOTHED]
 
     def _least_time(self) -> Extremal:
         def without_averaging() -> list[Extremal]:
-            delta_v = max(self.transfer.rough_delta_v(), 1e-6)
-            duration = self.averaged.least_duration() if self.averaged.families else delta_v / self.transfer.thrust
-            duration = families[0].duration if families else duration
+            duration = families[0].duration if families else self.transfer.rough_duration()
             # A strong engine is held back by the distance to cover rather than by the Δv.
-            duration = max(duration, 2 * np.sqrt(duration))
-            optima = self._power_limited_optima(duration)
+            optima = self._power_limited_optima(max(duration, 2 * np.sqrt(duration)))
             return successes(staged("full least time", direct.at_true_thrust), successes(direct.always_on, optima))
 
-        families = self.averaged.least_time()
+        families = self.averaged.least_time() if self.transfer.duration else self.guides
         if families:
             check_dates(self.transfer.mission, 0.9 * families[0].duration * self.transfer.units.time_days)
         return self._best_of(families, without_averaging)
@@ -135,7 +144,7 @@ class Chain:
             full = self._from_averaged(successes(lambda family: switched(biased(family)), smoothed))
             return successes(staged("full tie-break", lambda e: without_bias(e.improved(1e-6))), full)
 
-        families = self._averaged_least_fuel()
+        families = self.guides
         try:
             return self._best_of(families, without_averaging, from_least_thrust, with_bias)
         except ArithmeticError:

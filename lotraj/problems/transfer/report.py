@@ -1,7 +1,6 @@
 """From the best extremal to a result, or to the reason why it is no solution."""
 
 import logging
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,8 @@ from lotraj.problems.transfer.ends import chosen_elements
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.sampling import sample
 from lotraj.problems.transfer.tables import Tables
-from lotraj.results.result import Result, fingerprints, summary_head
-from lotraj.results.verification import verify
+from lotraj.problems.verified import verified
+from lotraj.results.result import Result, summary_head
 
 log = logging.getLogger("lotraj")
 
@@ -31,15 +30,11 @@ def verified_result(extremal: Extremal) -> Result:
     with monitor.stage("tables"):
         result = _result(extremal)
     _require_flyable(extremal, result.summary)
-    with monitor.stage("verification"):
-        verdict = verify(result)
-    if verdict.faults:
-        raise FailedVerificationError(
-            f"failed verification: {'; '.join(verdict.faults)}. Try a slightly different duration or thrust."
-        )
-    stages = [asdict(stage) for stage in monitor.stages.values() if stage.cost is not None]
-    result.summary.update(verification=verdict.report, stages=stages, fingerprints=fingerprints(result))
-    return result
+    try:
+        return verified(result, monitor, "Try a slightly different duration or thrust.")
+    except NoSolutionError as error:
+        monitor.check_time()
+        raise FailedVerificationError(str(error)) from None
 
 
 def _result(extremal: Extremal) -> Result:

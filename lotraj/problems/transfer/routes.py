@@ -28,7 +28,7 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
         except ArithmeticError as error:
             log.warning("The guess did not converge (%s), so the solve starts afresh.", error)
     if not transfer.scene.forces:
-        return Chain(transfer, Entry.LAST).best()
+        return first_chain(transfer).best()
 
     found: list[Extremal] = []
     errors: list[Exception] = []
@@ -50,6 +50,21 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
     raise errors[0]
 
 
+def first_chain(transfer: Transfer) -> Chain:
+    """The one that `best_extremal` tries first."""
+    return Chain(transfer, _entries(transfer)[0][0] if transfer.scene.forces else Entry.LAST)
+
+
+def best_near(extremal: Extremal) -> Extremal:
+    """The mission's best extremal near one that is averaged or full, with the forces or without."""
+    extremal = with_forces(extremal)
+    if extremal.transfer.mission.solver.model == "averaged":
+        return staged("averaged free elements", best_free_angles)(extremal)
+    if extremal.model.averaged:
+        extremal = unaveraged(extremal)
+    return with_tesserals(staged("range search", searched)(extremal))
+
+
 def _entries(transfer: Transfer) -> list[list[Entry]]:
     """Groups to try in turn. Those of one group compete."""
     last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
@@ -68,9 +83,4 @@ def _from_guess(transfer: Transfer, guess: Result) -> Extremal:
         with transfer.monitor.stage("guess") as stage:
             extremal = from_result(transfer, guess)
             stage.cost = reported_cost(extremal)
-        extremal = with_forces(extremal)
-        if transfer.mission.solver.model == "averaged":
-            return staged("averaged free elements", best_free_angles)(extremal)
-        if extremal.model.averaged:
-            extremal = unaveraged(extremal)
-        return with_tesserals(staged("range search", searched)(extremal))
+        return best_near(extremal)

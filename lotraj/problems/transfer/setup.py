@@ -46,7 +46,8 @@ class Units:
 class Transfer:
     """What stays fixed while a mission is solved."""
 
-    def __init__(self, mission: Mission, monitor: Monitor) -> None:
+    def __init__(self, mission: Mission, monitor: Monitor, like: "Transfer | None" = None) -> None:
+        """With `like`, the unit of length and the axes are its own, so that variables mean the same in both."""
         self.mission, self.monitor = mission, monitor
         body, engine, averaged = mission.central_body, mission.engine, mission.solver.model == "averaged"
         earliest, latest = window_days(mission)
@@ -59,15 +60,15 @@ class Transfer:
             averaged,
             4 * body.radius_km,
         )
-        length_km = float(np.sqrt(self.start.a_km * self.target.a_km))
-        self.units = Units(length_km, float(np.sqrt(length_km**3 / body.mu_km3_s2)), mission.mass_kg)
+        length_km: float = like.units.length_km if like else float(np.sqrt(self.start.a_km * self.target.a_km))
+        self.units: Units = Units(length_km, float(np.sqrt(length_km**3 / body.mu_km3_s2)), mission.mass_kg)
 
         self.window = earliest / self.units.time_days, latest / self.units.time_days
         self.duration = (mission.duration_days or 0.0) / self.units.time_days
         self.thrust = (engine.thrust_n or 0.0) / self.units.force_n
         self.power = (engine.power_w or 0.0) / self.units.power_w
         self.flow = self.units.speed_km_s / engine.exhaust_velocity_km_s if engine.exhaust_velocity_km_s else 0.0
-        self.axes = self._axes()
+        self.axes: Array = like.axes if like else self._axes()
         self.start_longitude, self.end_longitude = (
             0.0 if side in self.moving else self._longitude(end) for side, (end, _) in enumerate(self.ends)
         )

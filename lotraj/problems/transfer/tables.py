@@ -27,7 +27,7 @@ class Tables:
         self.extremal, self.model, self.units = extremal, extremal.model, extremal.transfer.units
         on = engine_is_on(extremal, path)
         self.x, step = _rows(extremal, path, on)
-        self.y, self.on = path(self.x, step), on[step]
+        self.y, self.on = path(self.x), on[step]
         self.p = np.tile(extremal.shooting.launch(extremal.z).p, (len(self.x), 1))
         self.p[:, Param.ON] = self.on
         self.mass = mass(extremal, self.y[:, Y.SPENT])

@@ -30,6 +30,7 @@ class _Summary(SummaryKeys):
     switches: int
     min_radius_km: float
     max_eccentricity: float
+    departure_delay_days: float = 0.0
     free_elements: dict[str, dict[str, float]]
     steering_axes: _Axes
     costate_axes: _Axes
