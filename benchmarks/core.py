@@ -13,7 +13,7 @@ from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Accuracy
 from lotraj.problems.monitor import Monitor
-from lotraj.problems.transfer.chain import best_extremal
+from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
 
 MISSIONS = Path(__file__).parent.parent / "missions"

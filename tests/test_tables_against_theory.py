@@ -53,7 +53,7 @@ def test_scipy_flies_controls_csv_along_trajectory_csv(functional, tmp_path):
 
     listed = columns(rows, STATE)
     y = listed[0]
-    for first, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(seconds) < 1e-6) + 1), len(seconds)]):
+    for first, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(seconds) == 0) + 1), len(seconds)]):
         thrust, span = CubicSpline(seconds[first:stop], force[first:stop]), seconds[[first, stop - 1]]
         y = solve_ivp(rates, span, y, "DOP853", args=(thrust,), rtol=1e-11, atol=1e-11).y[:, -1]
         assert_allclose(y[:3], listed[stop - 1, :3], atol=0.02)
@@ -85,8 +85,8 @@ def test_switches_are_exact_and_have_two_rows(short):
     before = np.flatnonzero(np.diff(thrust))
     assert set(thrust) == {0, 4}
     assert len(before) == short.summary["switches"] > 4
-    assert time[before] == approx(time[before + 1], abs=1e-14)
-    assert np.count_nonzero(np.diff(time) <= 1e-14) == len(before)
+    assert (time[before] == time[before + 1]).all()
+    assert np.count_nonzero(np.diff(time) <= 0) == len(before)
     assert np.abs(switching[before]).max() < 1e-9
     assert (switching[thrust > 0] > -1e-9).all() and (switching[thrust == 0] < 1e-9).all()
 
