@@ -7,7 +7,7 @@ from typing import Any, Literal
 from lotraj.problems.monitor import Monitor
 from lotraj.results.result import Result
 
-MAIN_CURVE = "main"
+MAIN_CURVE = "A"
 
 
 @dataclass(frozen=True)

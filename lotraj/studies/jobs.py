@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from lotraj.errors import LotrajError, NoSolutionError
-from lotraj.mission import from_document
+from lotraj.mission import AnyMission, from_document
+from lotraj.mission.kinds import MODULES
 from lotraj.problems.following import MAIN_CURVE, Event, Follower, Rival, Step
 from lotraj.problems.monitor import Monitor
 from lotraj.results.folder import result_writers, save_failure, save_files
@@ -102,7 +105,7 @@ def _solve(job: Job, events: list[Event]) -> Outcome:
         raise NoSolutionError(f"the worker has lotraj {VERSION}, not {job.version}. Install one version everywhere.")
     mission, monitor = from_document(job.document, "the mission"), Monitor(job.options.time_limit_s)
     trail, way = (job.start.trail, way_between(job.start.document, job.document)) if job.start else (None, None)
-    member = _follower(mission.kind)(Step(mission, monitor, trail, way, job.survey, job.scout, events))
+    member = _follower(mission)(Step(mission, monitor, trail, way, job.survey, job.scout, events))
     result, two_body = _with_comparison(member.result, job) if job.options.compare else (member.result, None)
     files = {name: _content_of(write) for name, write in result_writers(result, job.options.format, two_body).items()}
     return Outcome(
@@ -115,9 +118,15 @@ def _solve(job: Job, events: list[Event]) -> Outcome:
     )
 
 
-def _follower(kind: str) -> Follower:
+def _follower(mission: AnyMission) -> Follower:
+    """A kind has its own if its package in `lotraj.problems` has a module `family`, with `can_follow` and `follow`."""
     from lotraj.studies.by_guess import follow_by_guess
 
+    package = import_module(f"lotraj.problems.{MODULES[mission.kind]}")
+    if hasattr(package, "__path__") and find_spec(name := f"{package.__name__}.family"):
+        own = import_module(name)
+        if own.can_follow(mission):
+            return own.follow
     return follow_by_guess
 
 

@@ -25,7 +25,10 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
         extremal = extremal.improved(1e-14)
     except ArithmeticError:
         extremal = extremal.solved()
-    extremal = with_true_equator(extremal).polished()
+    return with_final_costate(with_true_equator(extremal).polished())
+
+
+def with_final_costate(extremal: Extremal) -> Extremal:
     if extremal.model.law is not Law.ALWAYS_ON:
         return extremal
     # This costate steers nothing, and is linear in its initial value: choose that so that it ends at zero.
