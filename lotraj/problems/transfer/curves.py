@@ -64,12 +64,12 @@ def ranking(extremals: list[Extremal]) -> list[int]:
 
 
 def merged(curves: list[Curve], twins: bool) -> list[Curve]:
-    """Cheapest first, and each once. Of two that have met, the one that keeps its label is the one that still fits it.
+    """Cheapest first, and each once. Of two that have met, the older keeps its label if it still fits it.
 
     `twins` keeps mirror images, which cost the same only on average.
     """
     kept: list[Curve] = []
-    for curve in sorted(curves, key=lambda curve: not curve.label.startswith(_sort_of(curve.extremal))):
+    for curve in sorted(curves, key=lambda curve: (not _fits(curve), curve.is_new)):
         is_twin = any(abs(log_cost(curve.extremal) - log_cost(other.extremal)) < SAME_COST for other in kept)
         if (twins or not is_twin) and not any(_are_one(curve.extremal, other.extremal) for other in kept):
             kept.append(curve)
@@ -84,14 +84,14 @@ def joined(curves: list[Curve], found: list[Extremal], lost: list[str], used: fr
     rest, result = list(curves), list[Curve]()
     for extremal in found:
         sort, frame = _sort_of(extremal), extremal.transfer.mission
-        if same := next((curve for curve in rest if _are_one(curve.extremal, extremal)), None):
+        if same := next((curve for curve in rest if _fits(curve) and _are_one(curve.extremal, extremal)), None):
             rest = [curve for curve in rest if curve is not same]
             result.append(Curve(same.label, extremal, frame))
         elif label := next((label for label in lost if label.startswith(sort)), None):
             lost.remove(label)
             result.append(Curve(label, extremal, frame))
         else:
-            taken = used | {curve.label for curve in (*curves, *result)}
+            taken = {curve.label for curve in (*curves, *result) if _fits(curve)}.union(() if sort else used)
             label = next(label for label in _labels(sort) if label not in taken)
             result.append(Curve(label, extremal, frame, is_new=True))
     return result + rest
@@ -124,6 +124,11 @@ def _sort_of(extremal: Extremal) -> str:
         return ""
     psi_e = _direction(extremal, extremal.transfer)[[Var.PSI_EX, Var.PSI_EY]]
     return "eccentric" if np.hypot(*psi_e) > ROUND else "circular"
+
+
+def _fits(curve: Curve) -> bool:
+    """An eccentric curve that has run into the circular one no longer fits its label."""
+    return not curve.label.startswith(("circular", "eccentric")) or curve.label.startswith(_sort_of(curve.extremal))
 
 
 def _are_one(one: Extremal, other: Extremal) -> bool:

@@ -4,6 +4,7 @@ The determinant of the Jacobian changes sign at a fold and at a simple branch po
 curve also turn back. A curve that turns back with no change of sign has met another: it is the tip of a pitchfork.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -43,10 +44,8 @@ class Journey:
         self._equations = passage.equations(yielding=True)
         self._stations: list[_Station] = []
         self.arrival: Extremal | None = None
-        try:
+        with suppress(ArithmeticError):
             self.arrival = passage.extremal(self._go(np.append(passage.first.z, 0.0), 1.0, HALVINGS))
-        except ArithmeticError:
-            pass
 
     @property
     def is_eventful(self) -> bool:
@@ -78,7 +77,7 @@ class Journey:
 
     def _scaled(self, change: Array) -> Array:
         """A change of the variables, as one of the unknowns and of the fraction."""
-        return np.linalg.lstsq(np.column_stack([self._equations.basis, ALONG]), change, rcond=None)[0]
+        return np.linalg.lstsq(np.column_stack([self._equations.basis, ALONG]), change, rcond=None)[0].astype(float)
 
     def _watch(self, point: Point, tangent: Array) -> None:
         self._tangent = tangent
