@@ -1,0 +1,1 @@
+"""Missions of `kind: composite`: phases written out as formulas."""
