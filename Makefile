@@ -21,6 +21,7 @@ lint: .venv/lint.stamp
 bench: .venv/run.stamp
 	$(BIN)/python -m benchmarks.shooting
 	$(BIN)/python -m benchmarks.processes
+	$(BIN)/python -m benchmarks.gradient
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

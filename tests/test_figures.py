@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from pytest import approx
-from support import FUNCTIONALS, SHORT, contents, invoke, mission_from, orbit, run, solved
+from support import FUNCTIONALS, ROOT, SHORT, contents, invoke, mission_from, orbit, run, solved
 
 from lotraj.mission import to_document
 from lotraj.results.figures.choice import result_figures, study_figures
@@ -113,6 +113,13 @@ def test_many_revolutions_are_thinned_and_banded(tmp_path):
 def test_results_with_little_to_draw(changes, tmp_path):
     solved(**changes).save(tmp_path)
     assert plotted(tmp_path) == ["path.png", "elements.png", "controls.png", "costates.png"]
+
+
+def test_another_kind_gets_every_column_against_its_own_time(tmp_path):
+    assert invoke("gradient", ROOT / "missions/composite-example.yaml", "-o", tmp_path).exit_code == 0
+    assert plotted(tmp_path) == ["states.png", "controls.png", "costates.png"]
+    panels = painted("states", tmp_path).axes
+    assert [axes.get_ylabel() for axes in panels] == ["x1", "x2", "z"] and panels[-1].get_xlabel() == "t"
 
 
 def test_a_comparison_draws_both_and_their_difference(mission_file):

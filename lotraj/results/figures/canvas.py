@@ -104,7 +104,8 @@ def legend(figure: Figure, axes: Iterable[Axes]) -> None:
     artists = (artist for panel in axes for artist in panel.get_children() if artist.get_gid() == "key")
     entries = {str(artist.get_label()): artist for artist in artists}
     if entries:
-        columns = max(1, int(12 * figure.get_figwidth()) // (max(map(len, entries)) + 8))
+        room, widths = 14 * figure.get_figwidth(), [len(text) + 8 for text in entries]
+        columns = len(entries) if sum(widths) < room else max(1, int(room // max(widths)))
         box = figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries)))
         for line in box.get_lines():
             line.set(linewidth=1.8, alpha=1.0)

@@ -28,6 +28,7 @@ def result_figures(results: Sequence[Shown]) -> dict[str, Painter]:
     if is_orbit:
         states = [name for name in states if name not in _SAID_BY_THE_ELEMENTS]
         states.sort(key=lambda name: name not in ELEMENTS)
+    states = [name for name in states if name != "phase_number"]
     if "pitch_deg" in controls:
         controls = [name for name in controls if name not in _SAID_BY_THE_ANGLES]
 

@@ -30,16 +30,17 @@ def curves(figure: Figure, studies: Sequence[Study]) -> None:
         x, y = numbers(study.rows, key.column, key.unit), numbers(study.rows, cost)
         own = f"{plain(study.name, 35)}: " if len(studies) > 1 else ""
         style = {"color": colour(index), "linestyle": dashes(index), "marker": "o", "markersize": 4}
-        axes.plot(x, y, zorder=3, **style, **keyed(f"{own}best"))
+        rivals: dict[str, list[Row]] = {}
+        for row in study.curves:
+            rivals.setdefault(row.get("curve") or "", []).append(row)
+        rings = {"linestyle": "", "markersize": 7, "fillstyle": "none"} if len(rivals) > 1 else {}
+        axes.plot(x, y, zorder=3, **style | rings, **keyed(f"{own}best"))
         if np.isnan(y).any():
             axes.plot(x[np.isnan(y)], np.zeros(np.isnan(y).sum()), transform=axes.get_xaxis_transform(), **_FAILED)
         if compared:
             two_body = numbers(study.rows, "comparison.two_body")
             axes.plot(x, two_body, "--", color=colour(index), **keyed(f"{own}two-body"))
             panels[1].plot(x, numbers(study.rows, DIFFERENCE), **style)
-        rivals: dict[str, list[Row]] = {}
-        for row in study.curves:
-            rivals.setdefault(row.get("curve") or "", []).append(row)
         for name, rows in rivals.items() if len(rivals) > 1 else ():
             look = {"color": colour(len(studies) + count), "linestyle": dashes(count), "marker": ".", "markersize": 3}
             named = keyed(own + name) if len(rivals) <= 8 else keyed(f"{own}other extremals") | {"color": "#aaaaaa"}
@@ -114,7 +115,7 @@ def ranking(figure: Figure, studies: Sequence[Study]) -> None:
     axes.set(xlabel=label(cost), ylim=(max(len(best), 1) - 0.4, -0.6), xmargin=0.15)
     total = sum(len(study.rows) for study in studies)
     names = ", ".join(plain(study.name) for study in studies)
-    title(figure, f"{names}: the best {len(best)} of {total} missions, of which {len(entries)} are solved")
+    title(figure, f"{names}: {len(entries)} of {total} solved" + f", the best {MOST_BARS}" * (len(entries) > MOST_BARS))
     legend(figure, [axes])
 
 

@@ -40,7 +40,7 @@ def difference(figure: Figure, results: Sequence[Shown], columns: Sequence[str])
     for column, axes in panels.items():
         other = np.interp(first.time, second.time, second.trajectory[column], left=np.nan, right=np.nan)
         _curve(axes, first, column, first.trajectory[column] - other, 0, {})
-        axes.set_ylabel(f"Δ {label(column)}")
+        axes.set_ylabel(f"Δ {_label_of(column, results)}")
     cost, text = first.summary.get("comparison", {}), f"{plain(first.name)} less {plain(second.name)}"
     if isinstance(cost, dict) and isinstance(cost.get("difference"), float) and second.name.endswith("two-body"):
         text += f": {label(str(cost.get('quantity')))} {cost['difference']:+.5g}"
@@ -68,6 +68,8 @@ def _panels(figure: Figure, results: Sequence[Shown], columns: Sequence[str]) ->
 
 def _label_of(column: str, results: Sequence[Shown]) -> str:
     """A transfer's costates are slopes of its cost, and take the cost's unit."""
+    if results[0].summary["kind"] == "composite":  # The names are the user's own, and tell no unit.
+        return plain(column, 30)
     if column not in _COSTATES or any(one.summary["kind"] not in ("transfer", "rendezvous") for one in results):
         return label(column)
     units = {_COST_UNITS.get(one.summary["functional"], "cost") for one in results}
@@ -81,7 +83,7 @@ def _curve(axes: Axes, one: Shown, column: str, values: Array, index: int, key: 
     if one.turns > MOST_TURNS:
         time, low, values, high = _by_revolution(one, values)
         axes.fill_between(time, low, high, color=colour(index), alpha=0.25, linewidth=0)
-    jumps = np.diff(time) < -1e-9 * np.ptp(time)
+    jumps = np.diff(one.trajectory.get("phase_number", 0 * time)) != 0
     if column in _WRAPPING:
         jumps |= np.abs(np.diff(values)) > 180
     gaps = np.flatnonzero(jumps) + 1

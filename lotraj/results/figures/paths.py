@@ -109,7 +109,9 @@ def _ends(views: Views, one: Shown, points: Array) -> None:
         views.mark(points[-1], "s", words[1])
     if all(name in one.trajectory for name in ELEMENTS) and one.summary["kind"] != "tour":
         for time, word, line in zip(one.window, ("first", "last"), ("--", "-"), strict=True):
-            views.plot(_orbit_at(one, time), color="black", linewidth=0.8, linestyle=line, **keyed(f"{word} orbit"))
+            # A few revolutions would vanish under the orbits, and the orbits under many.
+            style = {"color": "black", "linewidth": 0.8, "linestyle": line, "zorder": 3 if one.turns > 20 else 1.5}
+            views.plot(_orbit_at(one, time), **style, **keyed(f"{word} orbit"))
 
 
 def _radius_km(summary: dict[str, Any]) -> float:

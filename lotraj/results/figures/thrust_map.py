@@ -40,12 +40,16 @@ def thrust_map(figure: Figure, one: Shown) -> None:
         extent = (first, stop, 0, 360)
         options = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "extent": extent}
         drawn = axes.imshow(image, _COLOUR_MAPS[column], vmin=low, vmax=high, **options)
+        axes.imshow(np.where(np.isnan(thrust), 0.3, np.nan), "Greys", vmin=0, vmax=1, **options)
         figure.colorbar(drawn, ax=axes, label=label(column), pad=0.01)
         axes.set(ylabel=f"{name} (deg)", yticks=range(0, 361, 90))
         axes.grid(False)
     panels[-1].set_xlabel("revolution")
     panels[-1].locator_params(axis="x", integer=True)
-    title(figure, f"{plain(one.name)}: thrust over revolution and {name}, white where the engine is off")
+    title(
+        figure,
+        f"{plain(one.name)}: thrust over revolution and {name}, white where the engine is off, grey outside the flight",
+    )
 
 
 def _phase(one: Shown) -> tuple[str, Array]:
