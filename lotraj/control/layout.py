@@ -60,7 +60,6 @@ class Param(_Index):
     """η in |A| = √(A² + η²). A large one makes a constant-thrust engine steer like a power-limited one."""
     BIAS = auto()
     """β in the switching function |A| + ψ_spent + β·cos 2L. It breaks the tie where any place to thrust is as good."""
-    ON = auto()
     ARC_START = auto()
     ARC_END = auto()
     """The eccentric longitudes between which the averaged model takes its mean."""
@@ -69,10 +68,12 @@ class Param(_Index):
     STRENGTH = auto()
     TESSERALS = auto()
     """Factors on all perturbations, and on the tesseral harmonics among them."""
+    ON = auto()
+    """The mode of the first switching function. Those of a model's further ones follow it."""
 
 
 class Seen(_Index):
-    """What can be observed at a point of a path."""
+    """What can be observed at a point of a path. First comes a vector along the thrust: the primer, but for a sail."""
 
     RADIAL = auto()
     TRANSVERSE = auto()
@@ -80,6 +81,13 @@ class Seen(_Index):
     SWITCHING = auto()
     HAMILTONIAN = auto()
     LONGITUDE_RATE = auto()
+    BEST_HAMILTONIAN = auto()
+    """H with each mode set by the sign of its switching function, whatever the parameters say."""
+    ACCELERATION = auto()
+    RUNNING = auto()
+    SETTING = auto()
+    """The fraction of the power or of the exhaust velocity, or a stepped engine's level."""
+    LIGHT = auto()
 
 
 class Element(_Index):

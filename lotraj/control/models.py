@@ -1,12 +1,14 @@
 """The compiled equations of motion, full and averaged, ready for the integrator."""
 
 import functools
-from dataclasses import dataclass, replace
+import json
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from lotraj.astro.forces.surroundings import Surroundings
-from lotraj.control.layout import Law, Param, Seen, Y
+from lotraj.control.layout import Law, Param, Seen
+from lotraj.control.terms import PLAIN, Terms
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed, uniform_nodes
 from lotraj.numerics.library import load_library
@@ -26,62 +28,78 @@ class Model:
     tesserals: bool = False
     """The averaged model never has them: with the Earth held still for a revolution, they would cause a false drift."""
     force_nodes: int = 32
+    terms: Terms = PLAIN
 
     def refined(self) -> "Model":
         """With enough nodes for the averaged forces to be an answer, and not only a guess."""
         return replace(self, force_nodes=max(64, 2 * self.forces.forces.degree + 8)) if self.forces else self
 
+    @property
+    def is_pulled(self) -> bool:
+        """The surroundings may be there for the Sun's light alone."""
+        return self.forces is not None and self.forces.forces.pull
+
     def system(self) -> System:
         if not self.averaged:
-            rates = self._full(f"full_{self._engine}", LANES)
-            if self.law is Law.SWITCHED:
-                return System(rates, LANES, self._full("full_switching", LANES), 1, Param.ON)
-            return System(rates, LANES)
+            rates, switches = self._full(f"full_{self.law.value}", LANES), self.terms.switches(self.law)
+            switching = self._full("full_switching", LANES) if switches else None
+            jump = self._full("jump", LANES) if self.terms.eclipses else None
+            return System(rates, LANES, switching, switches, Param.ON, jump, Param.ARC_START)
         rates = self._averaged_engine()
-        if self.forces:
+        if self.forces and self.is_pulled:
             node = self.forces.around(kernel("averaged_forces", True), kernel("locate_node", True), LANES, False, 3)
-            rates = added(rates, node, uniform_nodes(self.force_nodes), len(Y) * (1 + LANES))
+            rates = added(rates, node, uniform_nodes(self.force_nodes), self.terms.size * (1 + LANES))
         return System(rates, LANES)
+
+    def end(self, name: str) -> Field:
+        """The kernel "launch" or "arrive"."""
+        return kernel(name) if self.terms.motion == "orbit" else Field(self._code(name))
 
     def rates(self, x: Array, y: Array, p: Array) -> Array:
         """The rates of the rows of `y`, per unit of the independent variable `x`."""
         y, p = (np.pad(a[..., None], ((0, 0), (0, 0), (0, LANES))).reshape(len(a), -1) for a in (y, p))
-        return self.system().rates(x[:, None], y, p, len(Y) * (1 + LANES))[:, :: 1 + LANES]
+        return self.system().rates(x[:, None], y, p, self.terms.size * (1 + LANES))[:, :: 1 + LANES]
 
     def observe(self, longitudes: Array, y: Array, p: Array) -> Array:
         """`layout.Seen` of the full model at each longitude. `y` and `p` are one for all, or have a row for each."""
-        return self._full(f"observe_{self._engine}", 0)(longitudes[:, None], y, p, len(Seen))
+        return self._full(f"observe_{self.law.value}", 0)(longitudes[:, None], y, p, len(Seen))
 
     def hamiltonian(self, longitude: Array, y: Array, p: Array) -> Array:
         """H of the full model. Arguments and result are dual: a value, then any number of derivatives, in each row."""
         duals = np.vstack([y, p])
-        duals[len(Y) + Param.ARC_START] = longitude
-        if self.law is Law.SWITCHED:
-            duals[len(Y) + Param.ON, 0] = self.observe(longitude[:1], y[:, 0], p[:, 0])[0, Seen.SWITCHING] > 0
-        field, out = self._full(f"hamiltonian_{self._engine}", LANES), np.empty(len(longitude))
+        duals[len(y) + Param.ARC_START] = longitude
+        field, out = self._full(f"hamiltonian_{self.law.value}", LANES), np.empty(len(longitude))
         for first in range(1, len(out), LANES):
             part = duals[:, first : first + LANES]
             lanes = np.hstack([duals[:, :1], part, np.zeros((len(duals), LANES - part.shape[1]))])
-            found = field(longitude[:1], lanes[: len(Y)].ravel(), lanes[len(Y) :].ravel(), 1 + LANES)
+            found = field(longitude[:1], lanes[: len(y)].ravel(), lanes[len(y) :].ravel(), 1 + LANES)
             out[0], out[first : first + LANES] = found[0], found[1 : 1 + part.shape[1]]
         return out
 
+    def _code(self, name: str) -> int:
+        is_averaged = name.startswith("averaged")
+        pulled = self.is_pulled and not is_averaged
+        if not self.terms:
+            return _address(name, pulled)
+        part = "averaged" if is_averaged else "observe" if name.startswith("observe") else "full"
+        return _extended_address(name, part if self.terms.motion == "orbit" else "", self.law, pulled, self.terms)
+
     def _full(self, name: str, lanes: int) -> Field:
-        if self.forces is None:
-            return kernel(name)
-        locator = kernel("locate" if lanes else "locate_plain", True)
-        return self.forces.around(kernel(name, True), locator, lanes, self.tesserals)
+        field = Field(self._code(name))
+        if self.forces is None or not (self.is_pulled or self.terms.eclipses):
+            return field
+        return self.forces.around(field, kernel("locate" if lanes else "locate_plain", True), lanes, self.tesserals)
 
     def _averaged_engine(self) -> Field:
-        code = _address(f"averaged_{self._engine}", False)
+        code = self._code(f"averaged_{self.law.value}")
         if self.law is Law.SWITCHED:
-            integrand = summed(code, gauss_nodes(self.nodes))
-            return over_arcs(integrand, kernel("averaged_switching"), len(Y), LANES, Param.ON, Param.ARC_START)
+            integrand, switching = summed(code, gauss_nodes(self.nodes)), Field(self._code("averaged_switching"))
+            return over_arcs(integrand, switching, self.terms.size, LANES, Param.ON, Param.ARC_START)
+        if self.forces and self.terms.eclipses:
+            return self.forces.around(
+                summed(code, uniform_nodes(self.nodes)), kernel("locate_mean", True), LANES, False
+            )
         return summed(code, uniform_nodes(POWER_LIMITED_NODES if self.law is Law.POWER_LIMITED else self.nodes))
-
-    @property
-    def _engine(self) -> str:
-        return (Law.SWITCHED if self.law is Law.ALWAYS_ON else self.law).value
 
 
 def turn(axes: Array, elements: Array, costates: Array) -> tuple[Array, Array]:
@@ -98,3 +116,9 @@ def kernel(name: str, perturbed: bool = False) -> Field:
 @functools.cache
 def _address(name: str, perturbed: bool) -> int:
     return load_library("lotraj.control.symbolic." + ("perturbed" if perturbed else "kernels")).address(name)
+
+
+@functools.cache
+def _extended_address(name: str, part: str, law: Law, pulled: bool, terms: Terms) -> int:
+    options = part, law.value, "forces" if pulled else "", json.dumps(asdict(terms))
+    return load_library("lotraj.control.symbolic.extended", *options).address(name)

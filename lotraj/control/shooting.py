@@ -1,5 +1,6 @@
 """The shooting function: from the variables of `layout.Var` to the rows of `layout.Row`, with exact derivatives."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -19,15 +20,15 @@ from lotraj.control.layout import (
     Y,
     slope_row,
 )
-from lotraj.control.models import Model, kernel
+from lotraj.control.models import Model
+from lotraj.control.terms import FIRST_EXTRA, PARAMETERS, Extra, Terms, Wear
 from lotraj.control.tracks import Track
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Point
 from lotraj.numerics.ode import Accuracy, Arrival, IntegrationError, Path, propagate, trace
 
-_PARAMETERS = slice(len(Y), len(Y) + len(Param))
-_FIRST, _LAST = _PARAMETERS.stop, _PARAMETERS.stop + 1
-_LAUNCHED = _LAST + 3
+_LAUNCHED = len(Y) + len(Param) + 4
+"""What the launch gives: the states, the parameters, the span and the two longitudes."""
 
 Tracks = dict[int, tuple[Track, Track]]
 """The two-body and the perturbed track of the start (0) and of the target (1), where they move."""
@@ -58,23 +59,25 @@ class Shooting:
         self.model, self.tolerance, self.spend, self.tracks = model, tolerance, spend, tracks or {}
         self.settings = settings.copy()
         self.settings[Setting.AVERAGED] = model.averaged
-        self.system = model.system()
+        self.system, self._launch, self._arrive = model.system(), model.end("launch"), model.end("arrive")
 
     def __call__(self, z: Array, directions: Array) -> Point:
         launch = self.launch(z)
         moved = launch.jacobian @ directions
         # Directions that change only the end of the flight, or only its target, need no lane.
-        in_flight = moved[:_LAST].any(axis=0)
-        arrival = self._fly(launch, moved[:_LAST, in_flight])
-        derivatives = np.outer(arrival.rates, moved[_LAST])
+        in_flight = moved[:-3].any(axis=0)
+        arrival = self._fly(launch, moved[:-3, in_flight])
+        derivatives = np.outer(arrival.rates, moved[-3])
         derivatives[:, in_flight] += arrival.derivatives
 
         count = ROWS - 1
-        out = kernel("arrive")(launch.settings, arrival.y, z, count * (1 + VARIABLES + len(Y)))
-        values, jacobian = np.append(out[:count], 0.0), np.zeros((ROWS, directions.shape[1]))
-        jacobian[:count] = out[count:].reshape(count, -1) @ np.vstack([directions, derivatives])
+        out = self._arrive(launch.settings, arrival.y[: len(Y)], z[:VARIABLES], count * (1 + VARIABLES + len(Y)))
+        values = np.concatenate([out[:count], [0.0], arrival.y[len(Y) :]])
+        jacobian = np.zeros((len(values), directions.shape[1]))
+        jacobian[:count] = out[count:].reshape(count, -1) @ np.vstack([directions[:VARIABLES], derivatives[: len(Y)]])
+        jacobian[ROWS:] = derivatives[len(Y) :]
         target_term = values[slope_row(Var.LOG_DURATION)] / np.exp(z[Var.LOG_DURATION])
-        values[Row.STEERING_HAMILTONIAN] = self._steering_hamiltonian(arrival) - target_term
+        values[Row.STEERING_HAMILTONIAN] = self._steering_hamiltonian(arrival, z) - target_term
         if self.tracks and not self.model.averaged:
             fall = self._fall_of_hamiltonian(launch, moved, np.column_stack([arrival.y, derivatives]))
             values[slope_row(Var.DELAY)] += fall[0]
@@ -92,34 +95,45 @@ class Shooting:
             two_body = tracks[0](time).ravel()
             perturbed = two_body if tracks[1] is tracks[0] else tracks[1](time).ravel()
             settings[Setting.START_TRACK + side * TRACK :][:TRACK] = time, *two_body, *perturbed
-        out = kernel("launch")(settings, (), z, _LAUNCHED * (1 + VARIABLES))
-        first, last, start, end = out[_FIRST:_LAUNCHED]
-        jacobian = out[_LAUNCHED:].reshape(_LAUNCHED, VARIABLES)
-        return Launch(out[: len(Y)], out[_PARAMETERS], (first, last), (start, end), jacobian, settings)
+        out = self._launch(settings, (), z[:VARIABLES], _LAUNCHED * (1 + VARIABLES))
+        values, jacobian = out[:_LAUNCHED], out[_LAUNCHED:].reshape(_LAUNCHED, VARIABLES)
+        if self.model.terms:
+            plain, added = _placement(self.model.terms)
+            values, jacobian = plain @ values + added @ z, plain @ jacobian @ np.eye(VARIABLES, len(z)) + added
+        first, last, start, end = values[-4:]
+        size = self.model.terms.size
+        return Launch(values[:size], values[size:-4], (first, last), (start, end), jacobian, settings)
 
     def arrival(self, z: Array) -> Arrival:
         launch = self.launch(z)
-        return self._fly(launch, np.zeros((_LAST, 0)))
+        return self._fly(launch, np.zeros((len(launch.y) + len(launch.p) + 1, 0)))
 
     def path(self, z: Array) -> Path:
         launch = self.launch(z)
         return trace(self.system, np.array(launch.span), launch.y, launch.p[None], self.accuracy(launch))
 
     def accuracy(self, launch: Launch) -> Accuracy:
-        length = launch.span[1] - launch.span[0]
+        length, terms = launch.span[1] - launch.span[0], self.model.terms
         if not 0 < length < (np.inf if self.model.averaged else 1e6):
             raise IntegrationError("the flight has no sensible length")
-        relative, absolute = np.full(len(Y), self.tolerance), np.full(len(Y), self.tolerance)
-        if self.model.law is Law.ALWAYS_ON:  # This costate then steers nothing, and must not steer the steps.
-            absolute[Y.PSI_SPENT] = np.inf
+        relative, absolute = np.full(terms.size, self.tolerance), np.full(terms.size, self.tolerance)
+        if self.model.law is Law.ALWAYS_ON and not terms.failures:
+            absolute[Y.PSI_SPENT] = np.inf  # This costate then steers nothing, and must not steer the steps.
+        switches = terms.switches(self.model.law)
+        if terms.motion != "orbit":
+            radians = launch.p[FIRST_EXTRA + Extra.TIME_UNIT - VARIABLES] * (terms.motion == "plane-change")
+            steps = 40 + 3 * length * radians
+            return Accuracy(relative, absolute, length / steps, int(3000 + steps * (10 + switches)))
         if self.model.averaged:
-            return Accuracy(relative, absolute, length / 2, int(1500 + (length if self.model.forces else 0)))
+            return Accuracy(
+                relative, absolute, length / 2, int(1500 + 1500 * bool(terms) + (length if self.model.forces else 0))
+            )
         # Time grows without bound, but an error in it is an error in phase however late it comes.
         relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * np.clip(length / 20, 1, 30)
         absolute[Y.PSI_L] /= 1 + length / 100  # An error in it goes on adding to ψ_p.
         # No step may span two zeros of the slope of the switching function.
-        longest = 0.7 if self.model.law is Law.SWITCHED else 1.2
-        return Accuracy(relative, absolute, longest, int(2000 + (200 if self.model.tesserals else 40) * length))
+        steps_a_radian = (200 if self.model.tesserals else 40) + 2 * switches
+        return Accuracy(relative, absolute, 0.7 if switches else 1.2, int(2000 + steps_a_radian * length))
 
     def _fly(self, launch: Launch, directions: Array) -> Arrival:
         self.spend(0)
@@ -134,11 +148,25 @@ class Shooting:
     def _fall_of_hamiltonian(self, launch: Launch, moved: Array, final: Array) -> Array:
         """H at the start less H at the end, with its derivatives: the flight's share in the slope by the delay."""
         duals = np.column_stack([[*launch.y, *launch.p, *launch.span, *launch.longitudes], moved])
-        first = self.model.hamiltonian(duals[_FIRST], duals[: len(Y)], duals[_PARAMETERS])
-        return first - self.model.hamiltonian(duals[_LAST], final, duals[_PARAMETERS])
+        y, p = np.split(duals[:-4], [len(launch.y)])
+        return self.model.hamiltonian(duals[-4], y, p) - self.model.hamiltonian(duals[-3], final, p)
 
-    def _steering_hamiltonian(self, arrival: Arrival) -> float:
-        """Σ ψ·ẋ over the elements and the longitude."""
+    def _steering_hamiltonian(self, arrival: Arrival, z: Array) -> float:
+        """Σ ψ·ẋ over the elements, the longitude and the failures."""
         psi, clock_rate = arrival.y[COSTATES], arrival.rates[Y.CLOCK]
         slow = psi[ELEMENTS] @ arrival.rates[ELEMENTS]
+        if self.model.terms.failures:
+            slow -= z[Extra.PRICE] * np.exp(z[Var.LOG_THRUST]) * z[Extra.TIME_SCALE] * arrival.rates[Wear.FAILURES]
         return slow + psi[Var.PSI_L] * clock_rate if self.model.averaged else (slow + psi[Var.PSI_L]) / clock_rate
+
+
+@functools.cache
+def _placement(terms: Terms) -> tuple[Array, Array]:
+    """The matrices that take the plain launch, and the variables, to the launch of a model with added terms."""
+    size = terms.size
+    plain, added = np.zeros((size + PARAMETERS + 4, _LAUNCHED)), np.zeros((size + PARAMETERS + 4, Extra.END))
+    plain[[*range(len(Y)), *range(size, size + len(Param)), *range(-4, 0)], range(_LAUNCHED)] = 1.0
+    added[size + FIRST_EXTRA : -4, VARIABLES:] = np.eye(Extra.END - VARIABLES)
+    if terms.failures:
+        added[Wear.PSI_RUNNING, Extra.PSI_RUNNING], added[Wear.FAILURES, Extra.BUDGET] = 1.0, -1.0
+    return plain, added

@@ -24,10 +24,10 @@ from lotraj.mission.model import Mission, Orbit
 
 def forces_of(mission: Mission) -> Forces | None:
     chosen = mission.perturbations
-    if not chosen:
+    if not (chosen or mission.eclipses):
         return None
     third_bodies = tuple(name for name in THIRD_BODIES if getattr(chosen, name))
-    return Forces(mission.central_body, chosen.degree, chosen.order, third_bodies, _to_gcrf(mission))
+    return Forces(mission.central_body, chosen.degree, chosen.order, third_bodies, _to_gcrf(mission), mission.eclipses)
 
 
 def elements_of(orbit: Orbit, chosen: dict[str, float] | None = None) -> Classical:
@@ -50,7 +50,7 @@ def state_of(mission: Mission, orbit: Orbit, days: float) -> tuple[Array, Array]
     seconds = epoch - own_epoch + days * DAY_S
     if not seconds:
         return r, v
-    if forces is None:
+    if not (forces and forces.pull):
         return kepler_coast(r, v, mu, seconds)
     if (
         revolutions := abs(seconds) * np.sqrt(mu * ((1 - elements.e**2) / elements.p) ** 3) / (2 * np.pi)
@@ -101,7 +101,10 @@ def check_dates(mission: Mission, days: float) -> None:
     """Raises InputError if a mission that needs DE421 would leave it within so many days of its epoch."""
     chosen, ends = mission.perturbations, (mission.initial_orbit, mission.target_orbit)
     if mission.epoch is not None and (
-        chosen.sun or chosen.moon or (mission.kind == "rendezvous" and any(end.body for end in ends))
+        chosen.sun
+        or chosen.moon
+        or mission.eclipses
+        or (mission.kind == "rendezvous" and any(end.body for end in ends))
     ):
         ephemeris.check_span(mission.epoch, mission.epoch + days * DAY_S)
 

@@ -7,19 +7,14 @@ from lotraj.mission.findings import Findings
 from lotraj.mission.model import ElementRange
 from lotraj.mission.schema import MissionKeys
 
-KINDS = {"maneuver"}
+KINDS: set[str] = set()
 
 # Of a transfer or a rendezvous. Each is a key or KEY=CHOICE, or several of those that are refused only together.
 FEATURES = [
-    "engine.model=stepped",
-    "engine.steps=thrust",
-    "engine.model=bounded-exhaust",
-    "engine.model=sail",
-    "engine.specific_mass",
-    "reliability",
     "engine.model=stepped reliability",
-    "functional=expected-payload",
-    "functional=cost",
+    "engine.model=stepped solver.model=averaged",
+    "engine.model=sail solver.model=averaged",
+    "reliability solver.model=averaged",
     "constraints.eclipses",
     "constraints.min_altitude",
 ]

@@ -13,7 +13,7 @@ LANES = 8
 BLOCK = 16
 """The integrator pads its vectors to a multiple of this many doubles."""
 
-WORK_VECTORS = 27
+WORK_VECTORS = 30
 """Padded vectors of scratch space that the integrator needs."""
 
 MAX_ZEROS = 12
@@ -68,9 +68,11 @@ class Job(IntEnum):
     PIECES = 7
     MAX_STEPS = 8
     CAPACITY = 9
-    STEPS = 10
-    RECORDED = 11
-    SWITCHED = 12
+    JUMP = 10
+    JUMP_PLACE = 11
+    STEPS = 12
+    RECORDED = 13
+    SWITCHED = 14
 
 
 class Step(IntEnum):

@@ -22,7 +22,8 @@ class IntegrationError(ArithmeticError):
 class System:
     """y′ = rates(x, y, p), where parameter `first_mode + j` is 1 while switching function j is positive, else 0.
 
-    `switching` gives those functions, then their slopes along the flow.
+    `switching` gives those functions, then their slopes along the flow. There are no more of them than states.
+    Where the first changes sign, `jump` gives the new state. It finds x, with dual parts, in parameter `jump_place`.
     """
 
     rates: Field
@@ -30,6 +31,8 @@ class System:
     switching: Field | None = None
     switches: int = 0
     first_mode: int = 0
+    jump: Field | None = None
+    jump_place: int = 0
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,7 @@ def _run(
     job[: Job.STEPS] = (
         *(system.rates.address, system.switching.address if system.switching else 0),
         *(system.switches, system.first_mode, size, stride, table.shape[1], len(table), accuracy.max_steps, capacity),
+        *(system.jump.address if system.jump else 0, system.jump_place),
     )
     limits = np.empty(2 * size + stride)
     limits[0], limits[1 + 2 * size :] = accuracy.longest_step, moved

@@ -1,20 +1,20 @@
 """Flying a stored thrust history through equations that share no algebra with the Hamiltonian."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
 from lotraj.astro.elements import Classical, classical_to_cartesian
 from lotraj.astro.forces.surroundings import Surroundings
-from lotraj.mission import Mission
+from lotraj.mission import Engine, Mission
 from lotraj.mission.motion import forces_of
 from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed
 from lotraj.numerics.library import load_library
 from lotraj.numerics.ode import Accuracy, System, trace
 from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
 from lotraj.results.result import Result, Table
-from lotraj.results.steering import CHANNELS, TERMS, Law, Piece
+from lotraj.results.steering import CHANNELS, TERMS, Law, Piece, with_setting
 
 PIECES_AT_ONCE = 4000
 """A long flight goes in batches, to bound its memory."""
@@ -41,11 +41,16 @@ def flight_of(result: Result, mission: Mission, places: Array) -> Flown:
     r, v = row_states(result.trajectory, mission)
     days = summary.get("departure_delay_days", 0.0), summary["duration_days"]
     axes = np.array(summary["steering_axes"])
-    return _fly(mission, engine_thrust_n(result, mission), result.steering, axes, (r[0], v[0]), places, days)
+    return _fly(mission, engine_of(result, mission), result.steering, axes, (r[0], v[0]), places, days)
 
 
-def engine_thrust_n(result: Result, mission: Mission) -> float:
-    return result.summary["thrust_n"] if mission.functional == "thrust" else mission.engine.thrust_n or 0.0
+def engine_of(result: Result, mission: Mission) -> Engine:
+    """With the thrust or the power that the solver chose."""
+    if mission.functional == "thrust":
+        return replace(mission.engine, thrust_n=result.summary["thrust_n"])
+    if mission.engine.specific_mass_kg_kw and not mission.engine.power_w:
+        return replace(mission.engine, power_w=result.summary["power_w"])
+    return mission.engine
 
 
 def row_states(rows: Table, mission: Mission) -> tuple[Array, Array]:
@@ -62,7 +67,7 @@ def row_states(rows: Table, mission: Mission) -> tuple[Array, Array]:
 
 def _fly(
     mission: Mission,
-    thrust_n: float,
+    engine: Engine,
     steering: Array,
     axes: Array,
     start: tuple[Array, Array],
@@ -83,12 +88,12 @@ def _fly(
     if averaged:
         y[FIRST], y[SECOND] = np.cross(r, v), np.cross(v, np.cross(r, v)) - r
 
-    pieces = steering.copy()
+    pieces = steering.copy() if averaged else with_setting(steering, CHANNELS["full"])
     unit = time_days if averaged else 1.0
     pieces[:, [Piece.START, Piece.END]] /= unit
-    inputs = _inputs(mission, thrust_n, speed_km_s, 1e3 * speed_km_s**2 / length_km)
+    inputs = _inputs(engine, mission.mass_kg, pieces, speed_km_s, 1e3 * speed_km_s**2 / length_km)
     surroundings = None
-    if forces := forces_of(mission):
+    if (forces := forces_of(mission)) and forces.pull:
         departure = (mission.epoch or 0.0) + days[0] * DAY_S
         surroundings = Surroundings(forces, axes, length_km, departure, (0.0, days[1] / time_days))
     states = _integrate(averaged, surroundings, y, inputs, pieces, places / unit)
@@ -104,14 +109,18 @@ def _fly(
     )
 
 
-def _inputs(mission: Mission, thrust_n: float, speed_km_s: float, acceleration_m_s2: float) -> Array:
-    engine, force_n = mission.engine, mission.mass_kg * acceleration_m_s2
-    inputs = np.zeros(len(Input))
-    if engine.power_w:
-        inputs[Input.INVERSE_POWER] = force_n * 1e3 * speed_km_s / engine.power_w
-        inputs[Input.GAIN] = 1 / acceleration_m_s2
-    elif engine.exhaust_velocity_km_s:
-        inputs[Input.THRUST], inputs[Input.FLOW] = thrust_n / force_n, speed_km_s / engine.exhaust_velocity_km_s
+def _inputs(engine: Engine, mass_kg: float, pieces: Array, speed_km_s: float, acceleration_m_s2: float) -> Array:
+    """A row for each piece. A stepped engine's levels move there from the pieces."""
+    force_n, inputs = mass_kg * acceleration_m_s2, np.zeros((len(pieces), len(Input)))
+    inputs[:, Input.THRUST] = (engine.thrust_n or 0.0) / force_n
+    inputs[:, Input.ACCELERATION] = (engine.acceleration_m_s2 or 0.0) / acceleration_m_s2
+    inputs[:, Input.LIGHTNESS] = engine.lightness or 0.0
+    inputs[:, Input.FLOW] = speed_km_s / (engine.exhaust_velocity_km_s or np.inf)
+    inputs[:, Input.INVERSE_POWER] = force_n * 1e3 * speed_km_s / (engine.power_w or np.inf)
+    inputs[:, Input.GAIN] = (engine.model == "power-limited") / acceleration_m_s2
+    if engine.model == "stepped":
+        column, unit = (Input.THRUST, force_n) if engine.steps == "thrust" else (Input.ACCELERATION, acceleration_m_s2)
+        inputs[:, column], pieces[:, -TERMS:] = pieces[:, -TERMS] / unit, np.eye(1, TERMS)
     return inputs
 
 
@@ -124,7 +133,7 @@ def averaged_coast(mission: Mission, start: tuple[Array, Array], days: float) ->
     idle[0, len(Piece) :].reshape(-1, len(Law), TERMS)[:, [Law.THRESHOLD, Law.ONE], 0] = 1.0
     # The Earth's axis is the pole about which a plane drifts, and it must not drift upside down.
     axes = np.eye(3) if np.cross(*start)[2] >= 0 else np.diag([1.0, -1.0, -1.0])
-    flown = _fly(mission, 0.0, idle, axes, start, np.array([days]), (0.0, days))
+    flown = _fly(mission, Engine("constant-thrust"), idle, axes, start, np.array([days]), (0.0, days))
     return flown.position_km[0], flown.velocity_km_s[0]
 
 
@@ -155,7 +164,7 @@ def _integrate(
     for first in range(0, len(pieces), PIECES_AT_ONCE):
         batch = pieces[first : first + PIECES_AT_ONCE]
         breaks = np.append(batch[:, Piece.START], batch[-1, Piece.END])
-        table = np.hstack([np.tile(inputs, (len(batch), 1)), batch])
+        table = np.hstack([inputs[first : first + len(batch)], batch])
         path = trace(system, breaks, y, table, Accuracy(tolerance, tolerance, longest, 50_000 + 100 * len(batch)))
         within = (places >= breaks[0]) & ((places <= breaks[-1]) | (first + len(batch) == len(pieces)))
         states[within], y = path(places[within]), path(breaks[-1:])[0]

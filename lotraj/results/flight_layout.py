@@ -19,6 +19,9 @@ class Input(IntEnum):
     """Zero for a constant-thrust engine."""
     GAIN = 3
     """The acceleration of a power-limited engine, per unit of the steering vector."""
-    MODE = 4
-    ARC_START = 5
-    ARC_END = 6
+    ACCELERATION = 4
+    """Of an engine whose acceleration is given, rather than its thrust."""
+    LIGHTNESS = 5
+    MODE = 6
+    ARC_START = 7
+    ARC_END = 8

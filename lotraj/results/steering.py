@@ -1,7 +1,10 @@
 """The thrust history as piecewise polynomials: dense enough to fly, which the rows of a table are not.
 
 A full result runs in revolutions since departure, and holds the steering vector in radial, transverse and normal
-components. An averaged result runs in days, and holds the steering law of a whole revolution: for each of
+components. Where `has_setting`, a fourth channel holds the level of a stepped engine, or else the fraction of the
+power or of the exhaust velocity.
+
+An averaged result runs in days, and holds the steering law of a whole revolution: for each of
 LAW_LONGITUDES, `Law` times b1 = 1 + e·cos ν. Each of those products is a trigonometric polynomial of degree 2,
 so five samples fix it.
 """
@@ -10,6 +13,8 @@ from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
+
+from lotraj.mission.model import Engine, Reliability
 
 Array = NDArray[np.float64]
 
@@ -41,6 +46,10 @@ class Law(IntEnum):
 CHANNELS = {"full": 3, "averaged": len(Law) * len(LAW_LONGITUDES)}
 
 
+def has_setting(engine: Engine, reliability: Reliability | None) -> bool:
+    return engine.model == "stepped" or reliability is not None
+
+
 def nodes_between(breaks: Array) -> Array:
     """The sampling points, a row for each piece."""
     return (breaks[:-1, None] * (1 - NODES) + breaks[1:, None] * (1 + NODES)) / 2
@@ -58,3 +67,23 @@ def evaluate(pieces: Array, x: Array) -> Array:
     start, end = pieces[:, Piece.START], pieces[:, Piece.END]
     powers = np.vander((2 * x - start - end) / (end - start), TERMS, increasing=True)
     return np.einsum("rck,rk->rc", pieces[:, len(Piece) :].reshape(len(x), -1, TERMS), powers)
+
+
+def with_setting(pieces: Array, channels: int) -> Array:
+    """With a setting of 1 after so many channels, where they have none."""
+    if pieces.shape[1] > len(Piece) + TERMS * channels:
+        return pieces.copy()
+    return np.hstack([pieces, np.tile(np.eye(1, TERMS), (len(pieces), 1))])
+
+
+def switch_places(pieces: Array, stepped: bool) -> Array:
+    """Where the thrust jumps."""
+    states = pieces[:, Piece.ON] * (pieces[:, -TERMS] if stepped else 1.0)
+    return pieces[1:, Piece.START][~np.isclose(states[1:], states[:-1], rtol=1e-9, atol=0)]
+
+
+def disorder(pieces: Array) -> str | None:
+    starts, ends, on = pieces[:, Piece.START], pieces[:, Piece.END], pieces[:, Piece.ON]
+    if (starts >= ends).any() or (starts[1:] != ends[:-1]).any() or not np.isin(on, (0, 1)).all():
+        return "its pieces do not follow each other"
+    return None

@@ -1,8 +1,5 @@
 """The judgement of a result: fly it again, and hold everything that it claims against that flight."""
 
-from dataclasses import dataclass, field
-from typing import Any
-
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
@@ -11,11 +8,15 @@ from lotraj.astro.timescales import utc_text
 from lotraj.mission import Mission, Orbit, from_document
 from lotraj.mission.motion import elements_of, state_of, tilted, window_days
 from lotraj.results import steering
+from lotraj.results.engine_checks import check_engine, thrust_of
 from lotraj.results.extremes import least_radius
-from lotraj.results.flight import averaged_coast, engine_thrust_n, flight_of, row_states
+from lotraj.results.flight import averaged_coast, engine_of, flight_of, row_states
 from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
 from lotraj.results.result import Result
 from lotraj.results.steering import Piece
+from lotraj.results.verdict import Verdict
+
+__all__ = ["THRESHOLDS", "Verdict", "verify"]
 
 THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}
 """Of every relative miss. docs/results.md explains them."""
@@ -23,19 +24,6 @@ REVOLUTIONS_PER_THRESHOLD = 20
 """An error in the period adds up, so misses along the track are allowed one more threshold per so many turns."""
 SAMPLED = 1e-3
 """For figures that are found from samples, or as integrals of a length that has corners."""
-
-
-@dataclass
-class Verdict:
-    """`report` is what summary.json keeps. The result is verified if there are no `faults`."""
-
-    report: dict[str, Any] = field(default_factory=dict)
-    faults: list[str] = field(default_factory=list)
-
-    def require(self, error: Array | float, limit: float, what: str) -> None:
-        worst = float(np.max(np.abs(error)))
-        if not worst <= limit:
-            self.faults.append(f"{what} (relative error {worst:.2g}, limit {limit:.2g})")
 
 
 def verify(result: Result) -> Verdict:
@@ -60,10 +48,13 @@ class _Examination:
         self.row_states = row_states(rows, mission)
         self.row_places = rows["time_days" if self.averaged else "revolution"]
         # The flight is also sampled on a grid of its own, since the rows may be few.
-        own = np.linspace(pieces[:, Piece.START], pieces[:, Piece.END], 5).T.ravel()
-        places, self.row_index = np.unique(np.concatenate([self.row_places, own]), return_inverse=True)
-        self.row_index = self.row_index[: len(self.row_places)]
-        self.thrust_n = engine_thrust_n(result, mission)
+        starts, ends = pieces[:, Piece.START], pieces[:, Piece.END]
+        own = np.linspace(starts, ends, 5).T.ravel()
+        has_setting = steering.has_setting(mission.engine, mission.reliability)
+        nodes = steering.nodes_between(np.append(starts, ends[-1:])).ravel() if has_setting else np.zeros(0)
+        places, index = np.unique(np.concatenate([self.row_places, nodes, own]), return_inverse=True)
+        self.row_index, self.node_index = np.split(index[: len(index) - len(own)], [len(self.row_places)])
+        self.engine = engine_of(result, mission)
         self.delay_days = float(self.summary.get("departure_delay_days", 0.0))
         self.flown = flight_of(result, mission, places)
 
@@ -72,6 +63,10 @@ class _Examination:
         path_error = self._check_rows()
         self._check_figures()
         self._check_dates()
+        at, flown = self.node_index.reshape(-1, steering.TERMS), self.flown
+        radius_km, final = _length(flown.position_km)[at], flown.mass_kg[-1] / self.mission.mass_kg
+        along = flown.time_days[at], radius_km
+        check_engine(self.judged, self.mission, self.result, along, self.mission.mass_kg, final, 1e-3)
         if not self.averaged and len(self.result.steering):
             self._check_controls()
         self.judged.report = {
@@ -157,13 +152,16 @@ class _Examination:
         is_before = np.append(places[:-1] == places[1:], False)
         before, after = (np.searchsorted(pieces[:, Piece.START], places, side) - 1 for side in ("left", "right"))
         own = pieces[np.maximum(np.where(is_before, before, after), 0)]
-        vector = steering.evaluate(own, places)
-        if self.mission.engine.power_w:
-            vector *= self.flown.mass_kg[self.row_index, None]
-        else:
-            vector *= (own[:, Piece.ON] * self.thrust_n / (_length(vector) + 1e-300))[:, None]
-
+        channels = steering.evaluate(steering.with_setting(own, 3), places)
         r, v = self.flown.position_km[self.row_index], self.flown.velocity_km_s[self.row_index]
+        vector, mass_kg = (
+            channels[:, :3] / (_length(channels[:, :3])[:, None] + 1e-300),
+            self.flown.mass_kg[self.row_index],
+        )
+        sunlight_m_s2 = (self.engine.lightness or 0.0) * 1e3 * self.mu * (vector[:, 0] / _length(r)) ** 2
+        thrust_n = thrust_of(self.engine, _length(channels[:, :3]), channels[:, 3], mass_kg) + sunlight_m_s2 * mass_kg
+        vector *= (own[:, Piece.ON] * thrust_n)[:, None]
+
         radial, normal = (a / _length(a)[:, None] for a in (r, np.cross(r, v)))
         thrust = vector[:, :1] * radial + vector[:, 1:2] * np.cross(normal, radial) + vector[:, 2:] * normal
         listed = controls["thrust_n"][:, None] * np.column_stack([controls[name] for name in ("ux", "uy", "uz")])
@@ -177,7 +175,8 @@ class _Examination:
         slope = np.vecdot(r, v) * _length(r) / _length(h)
         lowest = _length(r).min() if self.averaged else least_radius(2 * np.pi * flown.revolutions, _length(r), slope)
         days, mass_kg, turns = flown.time_days[-1], flown.mass_kg[-1], flown.revolutions[-1]
-        on = self.result.steering[:, Piece.ON]
+        switches = len(steering.switch_places(self.result.steering, mission.engine.model == "stepped"))
+        thrust_n = self.engine.thrust_n
         truths = [
             ("duration_days", days, days * self.limit),
             ("final_mass_kg", mass_kg, mission.mass_kg * self.limit),
@@ -186,12 +185,11 @@ class _Examination:
             ("revolutions", turns, turns * 10 * self.limit),
             ("min_radius_km", lowest, lowest * SAMPLED),
             ("max_eccentricity", _length(e).max(), 10 * SAMPLED),
-            *([] if self.averaged else [("switches", np.count_nonzero(np.diff(on)), 0)]),
-            *([] if mission.engine.power_w else [("thrust_n", self.thrust_n, self.thrust_n * 1e-12)]),
+            *([] if self.averaged else [("switches", switches, 0)]),
+            *([("thrust_n", thrust_n, thrust_n * 1e-12)] if thrust_n else []),
         ]
         for key, truth, slack in truths:
-            if not abs(summary[key] - truth) <= slack:
-                self.judged.faults.append(f"{key} is given as {summary[key]:.10g}, but the flight gives {truth:.10g}")
+            self.judged.compare(summary, key, truth, slack)
 
         if mission.duration_days:
             self.judged.require(days / mission.duration_days - 1, self.limit, "the flight does not last its duration")

@@ -26,6 +26,12 @@ class Forces:
     order: int
     third_bodies: tuple[str, ...]
     to_gcrf: Array
+    sunlight: bool = False
+    """Whether the Sun's place is wanted, for the shadow, even if its pull is not."""
+
+    @property
+    def pull(self) -> bool:
+        return bool(self.degree or self.third_bodies)
 
 
 class Surroundings:
@@ -44,6 +50,7 @@ class Surroundings:
         for slot, name in enumerate(THIRD_BODIES):
             if name in forces.third_bodies:
                 self.local[Local.MU + slot] = BODIES[name].mu_km3_s2 / forces.body.mu_km3_s2
+            if name in forces.third_bodies or (name == "sun" and forces.sunlight):
                 self.tables[Context.BODIES + slot] = self._third_body(name)
         if forces.degree:
             self.local[Local.SPIN] = frames.EARTH_ROTATION_RAD_S * self.time_s

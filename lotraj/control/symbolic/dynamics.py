@@ -7,7 +7,9 @@ import casadi as ca
 from lotraj.astro.forces.compiled.accelerations import perturbation
 from lotraj.astro.forces.layout import Local
 from lotraj.control.layout import COSTATES, Law, Param, Y
-from lotraj.control.symbolic.engines import ENGINES, switching
+from lotraj.control.symbolic.constraints import floor_term, shadow_edge, soft_light
+from lotraj.control.symbolic.engines import Moment
+from lotraj.control.symbolic.gates import Gates, extra
 from lotraj.control.symbolic.motion import (
     Place,
     State,
@@ -19,61 +21,94 @@ from lotraj.control.symbolic.motion import (
     position,
     primer,
 )
+from lotraj.control.symbolic.propulsion import Propulsion, propulsion
+from lotraj.control.terms import PARAMETERS, PLAIN, Extra, Terms
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.native.emit import Kernel
 
 
-def full_kernels(law: Law, forces: bool = False) -> Iterator[Kernel]:
-    """The equations with the true longitude as the independent variable."""
-    inputs, y, p = _symbols(forces)
-    longitude = inputs[0]
-    x, psi = _split(y)
+def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterator[Kernel]:
+    """The equations with the true longitude as the independent variable. The shadow has the forces' inputs too."""
+    inputs, y, p = symbols(forces or terms.eclipses, terms)
+    longitude, time, gates = inputs[0], y[Y.CLOCK], Gates(p, terms.smooth or law is Law.SMOOTHED)
+    x, psi = split(y)
     x = x._replace(longitude=longitude)
     place = at_true_longitude(x)
-    vector = primer(x, psi, place)
-    hamiltonian = ENGINES[law](vector, place, x, psi, p) + psi.longitude * longitude_rate(x, place)
+    vector, light = primer(x, psi, place), 1
+    if terms.eclipses:
+        edge = shadow_edge(position(x, place), time, inputs, p)
+        light = 1 - extra(p, Extra.DARKNESS) * (1 - gates.mode(edge))
+    drive = propulsion(law, terms, _moment(vector, place, x, psi), time, y, p, gates, light)
+    floor, clearances = floor_term(x, time, p) if terms.floor else (0, ca.SX(0, 1))
+    hamiltonian = drive.hamiltonian + floor + psi.longitude * longitude_rate(x, place)
     if forces:
-        hamiltonian += _perturbation_term(vector, place, x, y[Y.CLOCK], inputs, p)
+        hamiltonian += _perturbation_term(vector, place, x, time, inputs, p)
 
-    rates = _canonical_equations(hamiltonian, x, psi)
+    rates = ca.vertcat(canonical_equations(hamiltonian, x, psi), drive.added_rates, clearances)
     angular_rate = rates[Y.CLOCK]
     rates[Y.CLOCK] = 1
     # The longitude is a clock only while it advances. Elsewhere an infinite rate fails the step.
-    rates = rates / angular_rate + ca.vertcat(ca.if_else(angular_rate > 0, 0, ca.inf), ca.SX(len(Y) - 1, 1))
+    rates = rates / angular_rate + ca.vertcat(ca.if_else(angular_rate > 0, 0, ca.inf), ca.SX(terms.size - 1, 1))
+    yield from flight_kernels(law, inputs, y, p, rates, drive.seen(hamiltonian, angular_rate, gates), gates)
+
+    def at_an_end(expression: ca.SX) -> ca.SX:
+        """Where the longitude has dual parts too, it comes as a parameter."""
+        return ca.substitute(expression, longitude, p[Param.ARC_START])
+
+    yield Kernel(f"hamiltonian_{law.value}", inputs, y, p, at_an_end(gates.settled(hamiltonian)), LANES)
+    if terms.eclipses:
+        # The true jump, −ΔH·∇g/ġ, grows without bound as a pass comes to graze the shadow. This one fades instead.
+        slope = ca.jtimes(edge, ca.vertcat(y, longitude), ca.vertcat(rates, 1))
+        change = (1 - 2 * p[Param.ON]) * extra(p, Extra.DARKNESS) * drive.output.hamiltonian / angular_rate
+        jump = -change * slope / ca.sqrt(slope**4 + extra(p, Extra.GRAZING) ** 4) * ca.gradient(edge, ca.vertcat(*x))
+        jumped = ca.vertcat(y[: COSTATES.start], y[COSTATES] + jump, y[len(Y) :, :])
+        yield Kernel("jump", inputs, y, p, at_an_end(jumped), LANES)
+
+
+def flight_kernels(
+    law: Law, inputs: ca.SX, y: ca.SX, p: ca.SX, rates: ca.SX, seen: ca.SX, gates: Gates
+) -> Iterator[Kernel]:
     yield Kernel(f"full_{law.value}", inputs, y, p, rates, LANES)
-
-    s = switching(vector, place, x, psi, p)
-    yield Kernel(f"observe_{law.value}", inputs, y, p, ca.vertcat(vector, s, hamiltonian, angular_rate))
-    # At an end of the flight the longitude has dual parts too, and comes as a parameter.
-    at_end = ca.substitute(hamiltonian, longitude, p[Param.ARC_START])
-    yield Kernel(f"hamiltonian_{law.value}", inputs, y, p, at_end, LANES)
-    if law is Law.SWITCHED:
-        slope = ca.jtimes(s, ca.vertcat(y, longitude), ca.vertcat(rates, 1))
-        yield Kernel("full_switching", inputs, y, p, ca.vertcat(s, slope), LANES, differentiated=1)
+    yield Kernel(f"observe_{law.value}", inputs, y, p, seen)
+    if gates.functions:
+        s = ca.vertcat(*gates.functions)
+        slopes = ca.jtimes(s, ca.vertcat(y, inputs[0]), ca.vertcat(rates, 1))
+        yield Kernel("full_switching", inputs, y, p, ca.vertcat(s, slopes), LANES, differentiated=s.numel())
 
 
-def averaged_kernels(law: Law) -> Iterator[Kernel]:
+def averaged_kernels(law: Law, terms: Terms = PLAIN) -> Iterator[Kernel]:
     """The equations of the mean of H over a revolution, as a sum over the nodes of a quadrature.
 
     The nodes lie in eccentric longitude, in which the integrand stays gentle even on very eccentric orbits.
     """
-    time, y, p = _symbols(forces=False)
-    fraction, weight = ca.SX.sym("fraction"), ca.SX.sym("weight")
-    x, psi = _split(y)
-    slow = psi._replace(longitude=0)
+    inputs, y, p = symbols(terms.eclipses, terms)
+    time, fraction, weight = inputs[0], ca.SX.sym("fraction"), ca.SX.sym("weight")
+    x, psi = split(y)
+
+    def drive_at(angle: ca.SX) -> tuple[Propulsion, ca.SX]:
+        place, dwell = at_eccentric_longitude(x, angle)
+        light = 1
+        if terms.eclipses:
+            light = 1 - extra(p, Extra.DARKNESS) * (1 - soft_light(position(x, place), time, inputs, p))
+        moment = _moment(primer(x, psi._replace(longitude=0), place), place, x, psi)
+        return propulsion(law, terms, moment, time, y, p, Gates(p, law is Law.SMOOTHED), light), dwell
 
     arc = p[Param.ARC_END] - p[Param.ARC_START]
-    place, dwell = at_eccentric_longitude(x, p[Param.ARC_START] + fraction * arc)
-    hamiltonian = ENGINES[law](primer(x, slow, place), place, x, psi, p) * dwell + psi.longitude * mean_motion(x)
-    rates = _canonical_equations(weight * arc / (2 * ca.pi) * hamiltonian, x, psi)
-    yield Kernel(f"averaged_{law.value}", time, y, p, rates, LANES, node=ca.vertcat(fraction, weight))
+    drive, dwell = drive_at(p[Param.ARC_START] + fraction * arc)
+    floor, clearances = floor_term(x, time, p) if terms.floor else (0, ca.SX(0, 1))
+    share, hamiltonian = weight * arc / (2 * ca.pi), drive.hamiltonian * dwell + floor + psi.longitude * mean_motion(x)
+    rates = ca.vertcat(canonical_equations(share * hamiltonian, x, psi), share * clearances)
+    yield Kernel(f"averaged_{law.value}", inputs, y, p, rates, LANES, node=ca.vertcat(fraction, weight))
 
     if law is Law.SWITCHED:
         angle = ca.SX.sym("F")
-        place, _ = at_eccentric_longitude(x, angle)
-        s = switching(primer(x, slow, place), place, x, psi, p)
+        s = drive_at(angle)[0].output.switching
         both = ca.substitute(ca.vertcat(s, ca.gradient(s, angle)), angle, p[Param.ARC_START])
-        yield Kernel("averaged_switching", time, y, p, both, LANES, differentiated=1)
+        yield Kernel("averaged_switching", inputs, y, p, both, LANES, differentiated=1)
+
+
+def _moment(vector: ca.SX, place: Place, x: State, psi: State) -> Moment:
+    return Moment(vector, x.p / place.b1, 2 * place.cos**2 - 1, x.spent, psi.spent)
 
 
 def force_kernels() -> Iterator[Kernel]:
@@ -81,16 +116,18 @@ def force_kernels() -> Iterator[Kernel]:
 
     These nodes lie in true longitude, in which the zonal harmonics are trigonometric polynomials.
     """
-    inputs, y, p = _symbols(forces=True)
+    inputs, y, p = symbols(forces=True)
     time, fraction, weight = inputs[0], inputs[1], inputs[2]
-    x, psi = _split(y)
+    x, psi = split(y)
     place = at_true_longitude(x._replace(longitude=2 * ca.pi * fraction))
     term = _perturbation_term(primer(x, psi._replace(longitude=0), place), place, x, time, inputs, p)
-    rates = _canonical_equations(weight * term * mean_motion(x) / longitude_rate(x, place), x, psi)
+    rates = canonical_equations(weight * term * mean_motion(x) / longitude_rate(x, place), x, psi)
     yield Kernel("averaged_forces", inputs, y, p, rates, LANES)
     yield Kernel(
         "locate_node", inputs, y, p, ca.vertcat(position(x, place), time + p[Param.DELAY]), LANES, differentiated=0
     )
+
+    yield Kernel("locate_mean", inputs, y, p, ca.vertcat(1, 0, 0, time + p[Param.DELAY]), LANES, differentiated=0)
 
     here = ca.vertcat(position(x, at_true_longitude(x._replace(longitude=inputs[0]))), y[Y.CLOCK] + p[Param.DELAY])
     yield Kernel("locate", inputs, y, p, here, LANES, differentiated=0)
@@ -102,15 +139,17 @@ def _perturbation_term(vector: ca.SX, place: Place, x: State, time: ca.SX, local
     return p[Param.STRENGTH] * ca.dot(local_axes(x, place) @ vector, acceleration)
 
 
-def _symbols(forces: bool) -> tuple[ca.SX, ca.SX, ca.SX]:
-    return ca.SX.sym("x", Local.SIZE if forces else 1), ca.SX.sym("y", len(Y)), ca.SX.sym("p", len(Param))
+def symbols(forces: bool, terms: Terms = PLAIN) -> tuple[ca.SX, ca.SX, ca.SX]:
+    """The plain inputs, the states and the parameters."""
+    p = ca.SX.sym("p", PARAMETERS if terms else len(Param))
+    return ca.SX.sym("x", Local.SIZE if forces else 1), ca.SX.sym("y", terms.size), p
 
 
-def _split(y: ca.SX) -> tuple[State, State]:
+def split(y: ca.SX) -> tuple[State, State]:
     return State(*ca.vertsplit(y[: COSTATES.start])), State(*ca.vertsplit(y[COSTATES]))
 
 
-def _canonical_equations(hamiltonian: ca.SX, x: State, psi: State) -> ca.SX:
+def canonical_equations(hamiltonian: ca.SX, x: State, psi: State) -> ca.SX:
     """ẋ = ∂H/∂ψ and ψ̇ = −∂H/∂x, from one reverse sweep."""
     gradient = ca.densify(ca.gradient(hamiltonian, ca.vertcat(*psi, *x)))
     return ca.vertcat(gradient[: len(x)], -gradient[len(x) :])

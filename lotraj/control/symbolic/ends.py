@@ -1,6 +1,6 @@
 """The kernels that open and close a shot. Each gives its values, then their whole Jacobian row by row."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import casadi as ca
 
@@ -25,43 +25,39 @@ from lotraj.numerics.native.emit import Kernel
 _NOTHING = ca.SX(0, 1)
 
 
+Ends = Callable[[ca.SX, ca.SX, ca.SX], tuple[ca.SX, ca.SX, ca.SX]]
+"""From the settings, the variables and the final state: the six elements of each end, and the six misses."""
+
+
 def end_kernels() -> Iterator[Kernel]:
+    def ends(settings: ca.SX, z: ca.SX, y: ca.SX) -> tuple[ca.SX, ca.SX, ca.SX]:
+        start, target = _ends(settings, z)
+        miss = y[: Y.SPENT] - target
+        miss[Y.P] = ca.log(y[Y.P] / target[Y.P])
+        late = y[Y.CLOCK] / ca.exp(z[Var.LOG_DURATION]) - 1
+        miss[Y.CLOCK] = ca.if_else(settings[Setting.AVERAGED], miss[Y.CLOCK] / (target - start)[Y.CLOCK], late)
+        return start, target, miss
+
+    return shot_kernels(ends)
+
+
+def shot_kernels(ends: Ends) -> Iterator[Kernel]:
     settings, z, y = ca.SX.sym("settings", SETTINGS), ca.SX.sym("z", VARIABLES), ca.SX.sym("y", len(Y))
-    start, target = _ends(settings, z)
-    averaged, duration = settings[Setting.AVERAGED], ca.exp(z[Var.LOG_DURATION])
-    psi = z[INITIAL_COSTATES]
+    start, target, miss = ends(settings, z, y)
+    averaged, psi = settings[Setting.AVERAGED], z[INITIAL_COSTATES]
 
     first = ca.vertcat(start[ELEMENTS], averaged * start[Y.CLOCK], 0, psi)
-    smoothing, floor = ca.exp(z[Var.LOG_SMOOTHING]), ca.exp(z[Var.LOG_FLOOR])
     parameters = ca.vertcat(
-        ca.exp(z[Var.LOG_THRUST]),
-        z[Var.FLOW],
-        smoothing,
-        floor,
-        z[Var.BIAS],
-        1,
-        0,
-        2 * ca.pi,
-        z[Var.DELAY],
-        z[Var.STRENGTH],
-        z[Var.TESSERALS],
+        *(ca.exp(z[Var.LOG_THRUST]), z[Var.FLOW], ca.exp(z[Var.LOG_SMOOTHING]), ca.exp(z[Var.LOG_FLOOR]), z[Var.BIAS]),
+        *(0, 2 * ca.pi, z[Var.DELAY], z[Var.STRENGTH], z[Var.TESSERALS], 1),
     )
-    span = ca.if_else(averaged, ca.vertcat(0, duration), ca.vertcat(start[Y.CLOCK], target[Y.CLOCK]))
-    yield Kernel(
-        "launch",
-        settings,
-        _NOTHING,
-        z,
-        _with_jacobian(ca.vertcat(first, parameters, span, start[Y.CLOCK], target[Y.CLOCK]), z),
-    )
+    longitudes = ca.vertcat(start[Y.CLOCK], target[Y.CLOCK])
+    span = ca.if_else(averaged, ca.vertcat(0, ca.exp(z[Var.LOG_DURATION])), longitudes)
+    yield Kernel("launch", settings, _NOTHING, z, _with_jacobian(ca.vertcat(first, parameters, span, longitudes), z))
 
     weights = settings[Setting.NORM_WEIGHTS : Setting.NORM_WEIGHTS + 6]
-    miss = y[ELEMENTS] - target[ELEMENTS]
-    miss[Y.P] = ca.log(y[Y.P] / target[Y.P])
-    angular_range = target[Y.CLOCK] - start[Y.CLOCK]
-    late = ca.if_else(averaged, (y[Y.CLOCK] - target[Y.CLOCK]) / angular_range, y[Y.CLOCK] / duration - 1)
     rows = ca.vertcat(
-        *(miss, late, ca.log(ca.sumsqr(weights * psi[:6]) + 1e-300) / 2 - z[Var.LOG_NORM]),
+        *(miss, ca.log(ca.sumsqr(weights * psi[:6]) + 1e-300) / 2 - z[Var.LOG_NORM]),
         *(y[Y.PSI_SPENT], y[Y.SPENT], ca.log(y[Y.SPENT] + 1e-300), z[Var.LOG_DURATION], z[Var.LOG_THRUST]),
         ca.gradient(ca.dot(y[COSTATES][:6], target) - ca.dot(psi[:6], start), z[GEOMETRY]),
     )

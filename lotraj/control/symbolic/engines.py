@@ -1,42 +1,128 @@
 """Each engine's term of the Hamiltonian, already maximised over its controls."""
 
-from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import casadi as ca
 
 from lotraj.control.layout import Law, Param
-from lotraj.control.symbolic.motion import Place, State
-
-Engine = Callable[[ca.SX, Place, State, State, ca.SX], ca.SX]
-"""Takes the primer vector, the place, the states, the costates and the parameters."""
+from lotraj.control.symbolic.gates import Gates, extra
+from lotraj.control.terms import SAIL_EFFICIENCY, Extra, Terms
 
 
-def power_limited(primer: ca.SX, place: Place, x: State, psi: State, p: ca.SX) -> ca.SX:
+class Risk(NamedTuple):
+    """The failure rates at full setting and at rest, their price −ψ_Λ, and the costate of the running time."""
+
+    rate: Any = 0
+    idle: Any = 0
+    price: Any = 0
+    psi_running: Any = 0
+
+
+class Moment(NamedTuple):
+    """All that an engine needs to know of the motion."""
+
+    primer: ca.SX
+    radius: ca.SX
+    tie: ca.SX
+    """Between −1 and 1. A bias times this picks the place to thrust where any is as good."""
+    spent: ca.SX
+    psi_spent: ca.SX
+    risk: Risk = Risk()
+
+
+class Output(NamedTuple):
+    hamiltonian: ca.SX
+    direction: ca.SX
+    acceleration: ca.SX
+    switching: Any = 0
+    running: Any = 1
+    setting: Any = 1
+    failure_rate: Any = 0
+    """Above that at rest."""
+    level_slopes: Any = ca.SX(0, 1)
+
+
+def engine(law: Law, terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
+    if terms.sail:
+        return _sail(at, p, gates)
+    if terms.levels:
+        return _stepped(terms, at, p, gates)
+    return (_power_limited if law is Law.POWER_LIMITED else _bounded_thrust)(law, terms, at, p, gates)
+
+
+def _length(primer: ca.SX, p: ca.SX, gates: Gates) -> ca.SX:
+    """|A|. A scalar one passes right through zero, so without a floor its sign is a switch."""
+    soft = ca.sqrt(ca.sumsqr(primer) + p[Param.FLOOR] ** 2)
+    if primer.numel() > 1:
+        return soft
+    return ca.if_else(p[Param.FLOOR] > 1e-7, soft, (2 * gates.mode(primer) - 1) * primer)
+
+
+def _power_limited(law: Law, terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
     # No square root, so that the derivatives exist at zero costates, where every chain starts.
-    return -p[Param.THRUST] / (2 * psi.spent) * ca.sumsqr(primer)
+    gain, risk = p[Param.THRUST], at.risk
+    full_power, acceleration = (
+        -gain / (2 * at.psi_spent) * ca.sumsqr(at.primer),
+        -gain / at.psi_spent * ca.norm_2(at.primer),
+    )
+    if not terms.failures:
+        return Output(full_power, at.primer, acceleration)
+    wear = risk.rate - risk.idle
+    if terms.throttles:
+        n = extra(p, Extra.EXPONENT)
+        power = _below_one(full_power, n * risk.price * wear, 1 / (n - 1), gain, gates)
+        hamiltonian = power * full_power - risk.price * wear * power**n + risk.psi_running
+        return Output(hamiltonian, at.primer, power * acceleration, setting=power, failure_rate=wear * power**n)
+    s = (full_power - risk.price * wear + risk.psi_running) / gain + p[Param.BIAS] * at.tie
+    surplus, on = gates.gate(s)
+    return Output(gain * surplus, at.primer, on * acceleration, s, on, failure_rate=on * wear)
 
 
-def switching(primer: ca.SX, place: Place, x: State, psi: State, p: ca.SX) -> ca.SX:
-    bias = p[Param.BIAS] * (2 * place.cos**2 - 1)
-    return ca.sqrt(ca.sumsqr(primer) + p[Param.FLOOR] ** 2) + psi.spent + bias
+def _bounded_thrust(law: Law, terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
+    """What is spent is the greatest exhaust velocity times the logarithm of the mass ratio."""
+    acceleration = p[Param.THRUST] * ca.exp(at.spent * p[Param.FLOW])
+    length, risk = _length(at.primer, p, gates), at.risk
+    exhaust, rate = 1, risk.rate
+    if terms.throttles:
+        n = extra(p, Extra.EXPONENT)
+        exhaust = _below_one(-acceleration * at.psi_spent, n * risk.price * rate, 1 / (n + 1), acceleration, gates)
+        rate = rate * exhaust**n
+    s = length + at.psi_spent / exhaust + p[Param.BIAS] * at.tie
+    if terms.failures:
+        s += (risk.psi_running - risk.price * (rate - risk.idle)) / acceleration
+    surplus, on = (s, 1) if law is Law.ALWAYS_ON and not terms.failures else gates.gate(s)
+    return Output(acceleration * surplus, at.primer, on * acceleration, s, on, exhaust, on * (rate - risk.idle))
 
 
-def constant_thrust(primer: ca.SX, place: Place, x: State, psi: State, p: ca.SX) -> ca.SX:
-    return p[Param.ON] * _acceleration(x, p) * switching(primer, place, x, psi, p)
+def _below_one(gain: ca.SX, loss: ca.SX, exponent: ca.SX, scale: ca.SX, gates: Gates) -> ca.SX:
+    """min(1, (gain/loss)^exponent), with its corner as a switch. The side not taken must not give NaN."""
+    full = gates.mode((gain - loss) / scale + 1e-300)
+    return (ca.if_else(full, 1, gain) / ca.if_else(full, 1, loss) + 1e-30) ** exponent
 
 
-def smoothed_thrust(primer: ca.SX, place: Place, x: State, psi: State, p: ca.SX) -> ca.SX:
-    s = switching(primer, place, x, psi, p)
-    return _acceleration(x, p) / 2 * (s + ca.sqrt(s**2 + p[Param.SMOOTHING] ** 2))
+def _stepped(terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
+    """Each level adds what it gains over the one below it, where that is positive."""
+    gain, levels, blend = p[Param.THRUST], extra(p, Extra.LEVELS, terms.levels), extra(p, Extra.BLEND)
+    length = _length(at.primer, p, gates)
+    scale = 1 + at.spent * extra(p, Extra.GAIN_OVER_POWER) if terms.thrust_steps else 1
+    stepped, level, below = 0, 0, 0
+    for k, above in enumerate(ca.vertsplit(levels)):
+        s = length + at.psi_spent * scale * (above + below) / 2
+        surplus, on = gates.gate(s) if k or terms.coast else (s, 1)
+        if k == 0:
+            switching, running = s, on
+        stepped, level, below = stepped + (above - below) * scale * surplus, level + (above - below) * on, above
+    ideal = -ca.sumsqr(at.primer) / (2 * at.psi_spent)
+    slopes = ca.gradient(stepped, levels) / extra(p, Extra.TIME_SCALE)
+    hamiltonian = gain * (blend * stepped + (1 - blend) * ideal)
+    return Output(hamiltonian, at.primer, gain * level * scale, switching, running, gain * level, level_slopes=slopes)
 
 
-def _acceleration(x: State, p: ca.SX) -> ca.SX:
-    """The rocket equation."""
-    return p[Param.THRUST] * ca.exp(x.spent * p[Param.FLOW])
-
-
-ENGINES: dict[Law, Engine] = {
-    Law.POWER_LIMITED: power_limited,
-    Law.SMOOTHED: smoothed_thrust,
-    Law.SWITCHED: constant_thrust,
-}
+def _sail(at: Moment, p: ca.SX, gates: Gates) -> Output:
+    """The best normal is along A + ξ·r̂, where ξ² − ξ·A_r − 2A² = 0. THRUST is SAIL_EFFICIENCY times the lightness."""
+    length, radial, blend = _length(at.primer, p, gates), at.primer[0], extra(p, Extra.BLEND)
+    direction = at.primer + ca.vertcat((radial + ca.sqrt(radial**2 + 8 * length**2)) / 2, 0, 0)
+    normal = direction / ca.sqrt(ca.sumsqr(direction) + 1e-30)
+    acceleration = p[Param.THRUST] / SAIL_EFFICIENCY * (normal[0] / at.radius) ** 2
+    along = ca.dot(normal, at.primer)
+    return Output(blend * acceleration * along + (1 - blend) * p[Param.THRUST] * length, direction, acceleration, along)

@@ -40,7 +40,7 @@ class Space(NamedTuple):
     x: Doubles
     weights: Doubles
     spare: Doubles
-    """Five more vectors."""
+    """Eight more vectors."""
 
 
 @compiled

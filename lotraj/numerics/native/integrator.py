@@ -21,7 +21,7 @@ from lotraj.numerics.native.machine import Doubles, Words, at, compiled
 
 # Numba indexes a pointer with plain integers only.
 RATES, SWITCHING, SWITCHES, FIRST_MODE, SIZE, STRIDE, PARAMETERS, PIECES = map(int, list(Job)[:8])
-MAX_STEPS, CAPACITY, STEPS, RECORDED, SWITCHED = map(int, list(Job)[8:])
+MAX_STEPS, CAPACITY, JUMP, JUMP_PLACE, STEPS, RECORDED, SWITCHED = map(int, list(Job)[8:])
 START, END, LENGTH, MODES, PIECE = map(int, Step)
 DONE, TOO_MANY_STEPS, STEP_TOO_SMALL, RECORD_FULL = map(int, Status)
 HEAD = len(Step)
@@ -43,7 +43,7 @@ def signed(job: Words, p: Doubles, values: Doubles, j: int, h: float) -> tuple[f
 @compiled
 def measure(data: Any, fraction: float) -> tuple[float, float]:
     space, job, p, x, h, j = data
-    values = at(space.spare, 2 * space.length)
+    values = at(space.spare, 4 * space.length)
     interpolate(space, fraction, h)
     evaluate(space, job[SWITCHING], x + fraction * h, space.inside, p, values)
     return signed(job, p, values, j, h)
@@ -55,7 +55,7 @@ first_crossing = crossing_finder(measure)
 @compiled
 def find_switch(space: Space, job: Words, p: Doubles, x: float, h: float) -> tuple[float, int]:
     """The fraction of the step at which a switch first happens, and which one."""
-    before, after = space.spare, at(space.spare, space.length)
+    before, after = space.spare, at(space.spare, 2 * space.length)
     evaluate(space, job[SWITCHING], x + h, space.ahead, p, after)
     earliest, which = NONE, -1
     for j in range(job[SWITCHES]):
@@ -71,21 +71,33 @@ def find_switch(space: Space, job: Words, p: Doubles, x: float, h: float) -> tup
 
 
 @compiled
+def slide(space: Space, rates: Doubles, shift: Doubles, sign: float) -> None:
+    """Add to the dual parts the rates times those of `shift`."""
+    for i in range(space.size):
+        for lane in range(1, space.stride):
+            space.y[i * space.stride + lane] += sign * rates[i * space.stride] * shift[lane]
+
+
+@compiled
 def switch(space: Space, job: Words, p: Doubles, x: float, j: int) -> None:
-    """Change mode j at the current state. The dual parts jump by (f⁺ − f⁻)·δS/Ṡ, since the switch moves."""
-    stride = space.stride
-    values, before, after = space.spare, at(space.spare, 3 * space.length), space.stages
+    """Change mode j at the current state. The switch moves by −δS/Ṡ, and the dual parts go there and come back."""
+    stride, values, rates = space.stride, space.spare, space.stages
+    shift, jumped = at(space.spare, 6 * space.length), at(space.spare, 7 * space.length)
     evaluate(space, job[SWITCHING], x, space.y, p, values)
-    evaluate(space, space.rates, x, space.y, p, before)
+    shift[0] = x
+    for lane in range(1, stride):
+        shift[lane] = -values[j * stride + lane] / values[(job[SWITCHES] + j) * stride]
+    evaluate(space, space.rates, x, space.y, p, rates)
+    slide(space, rates, shift, 1.0)
+    if j == 0 and job[JUMP]:
+        copy(at(p, job[JUMP_PLACE] * stride), shift, stride)
+        evaluate(space, job[JUMP], x, space.y, p, jumped)
+        copy(space.y, jumped, space.size * stride)
     mode = (job[FIRST_MODE] + j) * stride
     p[mode] = 1.0 - p[mode]
-    evaluate(space, space.rates, x, space.y, p, after)
-    slope = values[(job[SWITCHES] + j) * stride]
-    for i in range(space.size):
-        jump = (after[i * stride] - before[i * stride]) / slope
-        for lane in range(1, stride):
-            space.y[i * stride + lane] += jump * values[j * stride + lane]
-    evaluate(space, space.rates, x, space.y, p, after)
+    evaluate(space, space.rates, x, space.y, p, rates)
+    slide(space, rates, shift, -1.0)
+    evaluate(space, space.rates, x, space.y, p, rates)
     evaluate(space, job[SWITCHING], x, space.y, p, values)
     job[SWITCHED] += 1
 

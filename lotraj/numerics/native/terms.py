@@ -16,3 +16,4 @@ def sum_of_terms(context: Words, x: Doubles, y: Doubles, p: Doubles, out: Double
         call(context[FIELDS + term], inputs, y, p, part)
         for i in range(context[LENGTH]):
             out[i] += part[i]
+            part[i] = 0.0  # A term may give fewer outputs than the first.

@@ -6,15 +6,16 @@ import numpy as np
 
 from lotraj.errors import NoSolutionError
 from lotraj.mission import Mission
+from lotraj.problems.indirect.engines import with_engine
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.monitor import Monitor
-from lotraj.problems.transfer.chain import check_size
+from lotraj.problems.transfer.chain import allowance, check_size, searched
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import staged
 from lotraj.results.result import Result
 
 log = logging.getLogger("lotraj")
@@ -30,7 +31,10 @@ def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = No
             check_size(transfer, transfer.duration / TURN)
             return verified_result(coast)
         try:
-            return result_of(best_extremal(transfer, guess))
+            best = best_extremal(transfer, guess)
+            with monitor.allowance(2 * allowance(best.revolutions)):
+                best = with_engine(best, staged("range search", searched))
+            return result_of(best)
         except ArithmeticError as error:
             raise NoSolutionError(
                 f"not converged: every route stalled, the last in the stage '{monitor.last_stage}' ({error}). "

@@ -8,9 +8,8 @@ import numpy as np
 
 from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var
 from lotraj.control.models import Model
-from lotraj.problems.transfer.attempts import first_success, successes
-from lotraj.problems.transfer.coast import SAME
-from lotraj.problems.transfer.engine_stages import (
+from lotraj.problems.indirect.attempts import first_success, successes
+from lotraj.problems.indirect.engine_stages import (
     least_thrust,
     power_limited,
     sharpened,
@@ -19,11 +18,12 @@ from lotraj.problems.transfer.engine_stages import (
     throttled,
     with_unit_primer,
 )
+from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.problems.transfer.stages import staged
 
 KICK = 0.3
 FIRST_BIAS = 0.3

@@ -10,16 +10,16 @@ from lotraj.control.layout import Law, Var
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
 from lotraj.mission.motion import check_dates
+from lotraj.problems.indirect.attempts import cheapest, successes
+from lotraj.problems.indirect.engine_stages import switched, without_bias, without_floor
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import direct
-from lotraj.problems.transfer.attempts import cheapest, successes
 from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
-from lotraj.problems.transfer.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.perturb import with_forces, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import staged
 from lotraj.problems.transfer.unaverage import unaveraged
 
 AVERAGING_HELPS = 2.0

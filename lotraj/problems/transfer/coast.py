@@ -5,6 +5,7 @@ import numpy as np
 from lotraj.astro.elements import mean_anomaly, true_anomaly
 from lotraj.control.layout import ELEMENTS, Law, Var, Y
 from lotraj.control.models import Model
+from lotraj.problems.indirect.reliability import with_failure_rate
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import nearest_turn
 from lotraj.problems.transfer.setup import TURN, Transfer
@@ -56,7 +57,7 @@ def _coast(transfer: Transfer) -> Extremal:
     model = Model(Law.POWER_LIMITED, averaged=transfer.mission.solver.model == "averaged")
     variables = {Var.LOG_DURATION: np.log(transfer.duration) if transfer.duration else -np.inf, Var.PSI_SPENT: -1.0}
     coast = Extremal(transfer, model, transfer.variables(), tolerance=1e-13).but(variables)
-    if not transfer.scene.forces:
-        return coast
-    coast = coast.perturbed(tesserals=transfer.scene.has_tesserals)
-    return coast.but(model=coast.model.refined())
+    if transfer.scene.forces:
+        coast = coast.perturbed(tesserals=transfer.scene.has_tesserals)
+        coast = coast.but(model=coast.model.refined())
+    return with_failure_rate(coast) if transfer.mission.reliability else coast

@@ -11,9 +11,9 @@ from lotraj.control.layout import ELEMENTS, Law, Var
 from lotraj.control.models import turn
 from lotraj.mission import Mission
 from lotraj.numerics.fields import Array
+from lotraj.problems.indirect.stages import reported_cost
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.problems.transfer.stages import reported_cost
 
 SAME_COST = 3e-7
 """In the logarithm of the cost."""
@@ -50,7 +50,7 @@ class Trail:
 
 def packed(extremal: Extremal) -> Extremal:
     """Without its transfer and its forces, which hold machine code and cannot be pickled."""
-    return extremal.but(transfer=None, model=replace(extremal.model, forces=None))
+    return extremal.but(problem=None, model=replace(extremal.model, forces=None))
 
 
 def log_cost(extremal: Extremal) -> float:

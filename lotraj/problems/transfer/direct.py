@@ -5,8 +5,8 @@ import numpy as np
 from lotraj.control.layout import Law, Row, Var
 from lotraj.control.models import Model
 from lotraj.numerics.newton import Stalled
-from lotraj.problems.transfer.attempts import successes
-from lotraj.problems.transfer.engine_stages import (
+from lotraj.problems.indirect.attempts import successes
+from lotraj.problems.indirect.engine_stages import (
     least_thrust,
     power_limited,
     sharpened,
@@ -16,11 +16,11 @@ from lotraj.problems.transfer.engine_stages import (
     with_unit_primer,
     without_floor,
 )
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phasing import trial_delays
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import staged
 
 KEPT = 3
 """Power-limited optima that go on to the true engine, which may rank them differently."""

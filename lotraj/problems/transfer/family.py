@@ -15,6 +15,7 @@ from lotraj.errors import NoSolutionError
 from lotraj.mission import Mission
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.following import Event, Member, Rival, Step
+from lotraj.problems.indirect.stages import reported_cost
 from lotraj.problems.transfer import solve_transfer
 from lotraj.problems.transfer.chain import allowance
 from lotraj.problems.transfer.coast import empty_transfer
@@ -24,7 +25,6 @@ from lotraj.problems.transfer.members import best_of, direct_finds, guides, has_
 from lotraj.problems.transfer.passage import Passage
 from lotraj.problems.transfer.report import FailedVerificationError
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.problems.transfer.stages import reported_cost
 
 log = logging.getLogger("lotraj")
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lotraj.control.layout import Law, Row, Var
-from lotraj.problems.transfer.engine_stages import without_floor
+from lotraj.control.layout import Law
+from lotraj.problems.indirect.engine_stages import without_floor
+from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.perturb import with_true_equator
 
@@ -26,14 +27,6 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
     except ArithmeticError:
         extremal = extremal.solved()
     return with_final_costate(with_true_equator(extremal).polished())
-
-
-def with_final_costate(extremal: Extremal) -> Extremal:
-    if extremal.model.law is not Law.ALWAYS_ON:
-        return extremal
-    # This costate steers nothing, and is linear in its initial value: choose that so that it ends at zero.
-    shift = extremal.values[Row.PSI_SPENT] * np.exp(extremal.values[Row.SPENT] * extremal.z[Var.FLOW])
-    return extremal.but({Var.PSI_SPENT: extremal.z[Var.PSI_SPENT] - shift})
 
 
 def _refined_average(extremal: Extremal) -> Extremal:

@@ -7,15 +7,15 @@ from lotraj.control.layout import Element, Law, Seen, Var
 from lotraj.control.models import Model, turn
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.engine_stages import NO_FLOOR, SOFT_FLOOR
+from lotraj.problems.indirect.stages import mass_slope
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE, holding_range
 from lotraj.problems.transfer.ends import End, nearest
-from lotraj.problems.transfer.engine_stages import NO_FLOOR, SOFT_FLOOR
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.phasing import meetings
 from lotraj.problems.transfer.search import FEW_REVOLUTIONS
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.stages import mass_slope
 from lotraj.results.result import Result
 
 

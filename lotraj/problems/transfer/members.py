@@ -5,8 +5,9 @@ from dataclasses import replace
 from lotraj.control.layout import Law, Var
 from lotraj.errors import NoSolutionError
 from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.attempts import successes
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import result_of
-from lotraj.problems.transfer.attempts import successes
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, allowance, check_size, searched
 from lotraj.problems.transfer.curves import ROUGHNESS, SAME_COST, Curve, log_cost, packed, ranking
@@ -17,7 +18,6 @@ from lotraj.problems.transfer.report import FailedVerificationError, verified_re
 from lotraj.problems.transfer.routes import STRONG_DRIFT, best_extremal, first_chain
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.problems.transfer.stages import staged
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
 

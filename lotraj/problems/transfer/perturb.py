@@ -4,8 +4,8 @@ import numpy as np
 
 from lotraj.control.layout import Element, Var
 from lotraj.mission.motion import tilted
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.stages import staged
 
 
 def with_forces(extremal: Extremal) -> Extremal:

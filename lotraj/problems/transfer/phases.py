@@ -6,7 +6,7 @@ falls at the rate ψ_L with the longitude of the start, and rises at that rate w
 
 import numpy as np
 
-from lotraj.control.layout import Law, Param, Seen, Y
+from lotraj.control.layout import Seen, Y
 from lotraj.control.models import Model
 from lotraj.numerics.fields import Array
 from lotraj.problems.transfer.setup import TURN
@@ -19,7 +19,7 @@ class Revolution:
 
     def __init__(self, model: Model, y: Array, p: Array) -> None:
         self.model, self.y, self.p = model, y.copy(), p.copy()
-        self.y[Y.PSI_L], self.p[Param.ON] = 0.0, 1.0
+        self.y[Y.PSI_L] = 0.0
         self.engine, self.rate = self._engine_and_rate(_GRID)
         self.mean_motion = 1 / np.mean(1 / self.rate)
         self.mean_engine = np.mean(self.engine / self.rate) * self.mean_motion
@@ -42,10 +42,7 @@ class Revolution:
         return list(_GRID[minima[np.argsort(cost[minima])][:2]] + _GRID[1] / 2)
 
     def _engine_and_rate(self, longitudes: Array) -> tuple[Array, Array]:
-        engine = self.model.observe(longitudes, self.y, self.p)[:, Seen.HAMILTONIAN]
-        if self.model.law is Law.SWITCHED:
-            idle = self.p * (np.arange(len(Param)) != Param.ON)
-            engine = np.maximum(engine, self.model.observe(longitudes, self.y, idle)[:, Seen.HAMILTONIAN])
+        engine = self.model.observe(longitudes, self.y, self.p)[:, Seen.BEST_HAMILTONIAN]
         kepler = (1 + self.y[Y.EX] * np.cos(longitudes) + self.y[Y.EY] * np.sin(longitudes)) ** 2 / self.y[Y.P] ** 1.5
         return engine, kepler
 

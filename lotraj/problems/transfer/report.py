@@ -1,6 +1,5 @@
 """From the best extremal to a result, or to the reason why it is no solution."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,13 @@ from lotraj.errors import NoSolutionError
 from lotraj.mission import to_document
 from lotraj.mission.motion import check_dates
 from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.engines import engine_figures, tie_break, with_power_plant
 from lotraj.problems.transfer.ends import chosen_elements
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.sampling import sample
 from lotraj.problems.transfer.tables import Tables
 from lotraj.problems.verified import verified
 from lotraj.results.result import Result, summary_head
-
-log = logging.getLogger("lotraj")
 
 
 class FailedVerificationError(NoSolutionError):
@@ -38,14 +36,17 @@ def verified_result(extremal: Extremal) -> Result:
 
 
 def _result(extremal: Extremal) -> Result:
-    transfer, launch = extremal.transfer, extremal.shooting.launch(extremal.z)
-    mission, units = transfer.mission, transfer.units
+    launch = extremal.shooting.launch(extremal.z)
     path = extremal.shooting.path(extremal.z) if extremal.duration else Path.at_rest(launch.span[0], launch.y)
+    extremal = with_power_plant(extremal.flown(path))
+    transfer = extremal.transfer
+    mission, units = transfer.mission, transfer.units
     tables, samples = Tables(extremal, path), sample(extremal, path)
     trajectory, controls = tables.trajectory(), tables.controls()
 
-    is_ideal = extremal.model.law is Law.POWER_LIMITED
-    delta_v = extremal.thrust * samples.primer_integral if is_ideal else tables.y[-1, Y.SPENT]
+    terms = extremal.model.terms
+    spends_delta_v = not (extremal.model.law is Law.POWER_LIMITED or terms.throttles or terms.sail)
+    delta_v = tables.y[-1, Y.SPENT] if spends_delta_v else samples.delta_v
     final_mass_kg = float(trajectory["mass_kg"][-1])
     free = {
         key: chosen_elements(
@@ -63,12 +64,13 @@ def _result(extremal: Extremal) -> Result:
         "final_mass_kg": final_mass_kg,
         "propellant_kg": mission.mass_kg - final_mass_kg,
         "delta_v_m_s": float(delta_v * units.speed_km_s * 1e3),
-        "thrust_n": float(np.max(controls["thrust_n"])) if transfer.power else tables.engine_thrust_n(),
+        "thrust_n": tables.engine_thrust_n() or float(np.max(controls["thrust_n"])),
         "revolutions": float(trajectory["revolution"][-1]),
         "switches": samples.switches,
         "min_radius_km": samples.least_radius * units.length_km,
         "max_eccentricity": samples.greatest_e,
         **dates,
+        **engine_figures(extremal),
         "free_elements": {key: elements for key, elements in free.items() if elements},
         "verification": None,
         "stages": None,
@@ -76,13 +78,7 @@ def _result(extremal: Extremal) -> Result:
         "costate_axes": tables.costate_axes().tolist(),
         "steering_axes": transfer.axes.tolist(),
     }
-    if bias := float(extremal.z[Var.BIAS]):
-        summary["switching_bias"] = bias
-        log.warning(
-            "Here it hardly matters where in a revolution the engine runs, and a bias had to break the tie. "
-            "The delta-v may exceed the least by a fraction of up to %.1g.",
-            2 * bias,
-        )
+    summary |= tie_break(extremal)
     return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
 
 

@@ -3,14 +3,14 @@
 import logging
 
 from lotraj.errors import NoSolutionError
-from lotraj.problems.transfer.attempts import cheapest
+from lotraj.problems.indirect.attempts import cheapest
+from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.chain import Chain, Entry, allowance, check_size, searched
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
 from lotraj.problems.transfer.perturb import with_forces, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.problems.transfer.stages import reported_cost, staged
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
 

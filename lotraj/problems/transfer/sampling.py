@@ -8,6 +8,7 @@ from lotraj.control.layout import Law, Param, Seen, Y
 from lotraj.control.models import Model
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.history import count_switches, engine_states, settings
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.setup import TURN
 from lotraj.results import steering
@@ -24,23 +25,17 @@ class Samples:
     pieces: Array
     least_radius: float
     greatest_e: float
-    primer_integral: float
-    """∫|A| dt, to which the Δv of a power-limited engine is proportional."""
+    delta_v: float
+    """By quadrature, for the engines whose Δv is not what they spend."""
     switches: int
 
 
-def engine_is_on(extremal: Extremal, path: Path) -> Array:
-    """For each step. An averaged engine that switches within the revolution counts as on."""
-    if extremal.model.law is Law.SWITCHED and not extremal.model.averaged:
-        return path.modes.astype(float)
-    return np.full(len(path.steps), float(extremal.z[: len(Y) // 2 - 1].any()))
-
-
 def sample(extremal: Extremal, path: Path) -> Samples:
-    p, units = extremal.shooting.launch(extremal.z).p, extremal.transfer.units
-    breaks, on = path.breaks, engine_is_on(extremal, path)
+    units = extremal.transfer.units
+    breaks, states = path.breaks, engine_states(extremal, path)
+    on = (states != 0).astype(float)
     places = breaks * units.time_days if extremal.model.averaged else (breaks - breaks[0]) / TURN
-    gain = p[Param.THRUST] * units.force_n / units.mass_kg if extremal.model.law is Law.POWER_LIMITED else 1.0
+    gain = extremal.thrust * units.acceleration_m_s2 if extremal.model.law is Law.POWER_LIMITED else 1.0
     part = _averaged_part if extremal.model.averaged else _full_part
 
     parts = []
@@ -50,7 +45,8 @@ def sample(extremal: Extremal, path: Path) -> Samples:
         weights = np.outer(np.diff(breaks[ends]) / 2, steering.WEIGHTS)
         # With the ends of the batch, which count for the extremes but carry no weight.
         x = np.concatenate([breaks[ends][:1], nodes.ravel(), breaks[ends][-1:]])
-        y = path(x)
+        step = first + np.pad(np.repeat(np.arange(len(nodes)), steering.TERMS), 1, "edge")
+        y, p = path(x, step), extremal.parameters(path, step)
         channels, *figures = part(extremal, x, y, p, np.pad(weights.ravel(), 1), gain)
         pieces = steering.fit(places[ends], on[ends][: len(nodes)], channels[1:-1].reshape(*nodes.shape, -1))
         parts.append((pieces, np.hypot(y[:, Y.EX], y[:, Y.EY]).max(), *figures))
@@ -58,7 +54,7 @@ def sample(extremal: Extremal, path: Path) -> Samples:
     batches, greatest_e, radii, integrals, zeros = zip(*parts, strict=True)
     pieces = np.vstack(batches)
     pieces = pieces[pieces[:, steering.Piece.START] < pieces[:, steering.Piece.END]]
-    switches = round(sum(zeros)) + int(np.count_nonzero(np.diff(pieces[:, steering.Piece.ON])))
+    switches = round(sum(zeros)) + count_switches(path, states)
     return Samples(pieces, min(radii), float(max(greatest_e)), sum(integrals), switches)
 
 
@@ -72,17 +68,20 @@ def _full_part(
     seen = extremal.model.observe(x, y, p)
     primer, b1 = seen[:, : Seen.SWITCHING], _b1(x, y)
     slope = y[:, Y.P] * (y[:, Y.EX] * np.sin(x) - y[:, Y.EY] * np.cos(x)) / b1**2
-    integral = weights @ (np.linalg.norm(primer, axis=1) / seen[:, Seen.LONGITUDE_RATE])
-    return gain * primer, least_radius(x, y[:, Y.P] / b1, slope), float(integral), 0.0
+    integral = weights @ (seen[:, Seen.ACCELERATION] / seen[:, Seen.LONGITUDE_RATE])
+    channels = gain * primer
+    if steering.has_setting(extremal.transfer.mission.engine, extremal.transfer.mission.reliability):
+        channels = np.column_stack([channels, settings(extremal, seen)])
+    return channels, least_radius(x, y[:, Y.P] / b1, slope), float(integral), 0.0
 
 
 def _averaged_part(
     extremal: Extremal, x: Array, y: Array, p: Array, weights: Array, gain: float
 ) -> tuple[Array, float, float, float]:
-    law = extremal.model.law
+    law, p = extremal.model.law, p[0, : len(Param)]
 
     def around(longitudes: Array) -> tuple[Array, Array]:
-        states = np.repeat(y, len(longitudes), axis=0)
+        states = np.repeat(y[:, : len(Y)], len(longitudes), axis=0)
         states[:, Y.PSI_L] = 0.0
         seen = Model(law).observe(np.tile(longitudes, len(y)), states, p)
         return seen.reshape(len(y), len(longitudes), -1), _b1(longitudes, y[:, None])
@@ -102,6 +101,6 @@ def _averaged_part(
     return (
         channels.reshape(len(y), -1),
         float(np.min(y[:, Y.P] / (1 + e))),
-        float(weights @ mean_primer),
+        float(extremal.thrust * weights @ mean_primer),
         weights @ zeros,
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotraj.control.layout import Var
-from lotraj.problems.transfer.attempts import cheapest, successes
+from lotraj.problems.indirect.attempts import cheapest, successes
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN

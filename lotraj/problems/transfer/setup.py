@@ -1,7 +1,5 @@
 """A mission in the solver's units and axes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from lotraj.astro import frames
@@ -10,6 +8,7 @@ from lotraj.control.layout import SETTINGS, VARIABLES, Element, Form, Setting, V
 from lotraj.mission import Mission
 from lotraj.mission.motion import at_epoch, tilted, window_days
 from lotraj.numerics.fields import Array
+from lotraj.problems.indirect.problem import Problem, Units
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.ends import End, pair_of_ends
 from lotraj.problems.transfer.scene import Scene, precession
@@ -18,38 +17,13 @@ TURN = 2 * np.pi
 LONGEST_HORIZON = 1e6
 
 
-@dataclass(frozen=True)
-class Units:
-    """The units in which μ and the initial mass are 1."""
-
-    length_km: float
-    time_s: float
-    mass_kg: float
-
-    @property
-    def time_days(self) -> float:
-        return self.time_s / DAY_S
-
-    @property
-    def speed_km_s(self) -> float:
-        return self.length_km / self.time_s
-
-    @property
-    def force_n(self) -> float:
-        return self.mass_kg * 1e3 * self.speed_km_s / self.time_s
-
-    @property
-    def power_w(self) -> float:
-        return self.force_n * 1e3 * self.speed_km_s
-
-
-class Transfer:
+class Transfer(Problem):
     """What stays fixed while a mission is solved."""
 
     def __init__(self, mission: Mission, monitor: Monitor, like: "Transfer | None" = None) -> None:
         """With `like`, the unit of length and the axes are its own, so that variables mean the same in both."""
-        self.mission, self.monitor = mission, monitor
-        body, engine, averaged = mission.central_body, mission.engine, mission.solver.model == "averaged"
+        self.mission = mission
+        body, averaged = mission.central_body, mission.solver.model == "averaged"
         earliest, latest = window_days(mission)
         self.moving = (0, 1) if mission.kind == "rendezvous" else (0,) if latest else ()
         """The ends that coast: 0 is the start and 1 the target."""
@@ -61,13 +35,9 @@ class Transfer:
             4 * body.radius_km,
         )
         length_km: float = like.units.length_km if like else float(np.sqrt(self.start.a_km * self.target.a_km))
-        self.units: Units = Units(length_km, float(np.sqrt(length_km**3 / body.mu_km3_s2)), mission.mass_kg)
+        super().__init__(mission, mission.duration_days, _units(mission, length_km), monitor)
 
         self.window = earliest / self.units.time_days, latest / self.units.time_days
-        self.duration = (mission.duration_days or 0.0) / self.units.time_days
-        self.thrust = (engine.thrust_n or 0.0) / self.units.force_n
-        self.power = (engine.power_w or 0.0) / self.units.power_w
-        self.flow = self.units.speed_km_s / engine.exhaust_velocity_km_s if engine.exhaust_velocity_km_s else 0.0
         self.axes: Array = like.axes if like else self._axes()
         self.start_longitude, self.end_longitude = (
             0.0 if side in self.moving else self._longitude(end) for side, (end, _) in enumerate(self.ends)
@@ -199,6 +169,14 @@ class Transfer:
             # Ends a whole number of turns apart must not gain or lose a turn by rounding.
             return (self.end_longitude - self.start_longitude + 1e-9) % TURN - 1e-9 + TURN * self.mission.revolutions
         return None
+
+
+def _units(mission: Mission, length_km: float) -> Units:
+    """Those in which μ and the initial mass are 1."""
+    speed_km_s = float(np.sqrt(mission.central_body.mu_km3_s2 / length_km))
+    force_n = mission.mass_kg * 1e3 * speed_km_s**2 / length_km
+    power_w, days = force_n * 1e3 * speed_km_s, length_km / speed_km_s / DAY_S
+    return Units(mission.mass_kg, days, length_km, speed_km_s, force_n, power_w, 1e3 * mission.mass_kg / power_w)
 
 
 def _solver_axes(start: End, target: End) -> Array:

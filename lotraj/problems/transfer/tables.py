@@ -5,15 +5,16 @@ import numpy as np
 from lotraj.astro.bodies import DAY_S
 from lotraj.astro.elements import Classical, cartesian_to_classical, classical_to_cartesian
 from lotraj.astro.timescales import utc_text
-from lotraj.control.layout import COSTATES, ELEMENTS, Law, Param, Row, Seen, Var, Y
+from lotraj.control.layout import COSTATES, ELEMENTS, Law, Row, Seen, Var, Y
 from lotraj.control.models import turn
 from lotraj.mission.motion import window_days
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.history import engine_states, rows
+from lotraj.problems.indirect.reliability import reliabilities
+from lotraj.problems.indirect.stages import mass, mass_slope
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.sampling import engine_is_on
 from lotraj.problems.transfer.setup import TURN
-from lotraj.problems.transfer.stages import mass, mass_slope
 from lotraj.results.result import Table
 
 SAMPLES_PER_REVOLUTION = 36
@@ -25,11 +26,11 @@ NEARLY_RETROGRADE_DEG = 179.0
 class Tables:
     def __init__(self, extremal: Extremal, path: Path) -> None:
         self.extremal, self.model, self.units = extremal, extremal.model, extremal.transfer.units
-        on = engine_is_on(extremal, path)
-        self.x, step = _rows(extremal, path, on)
-        self.y, self.on = path(self.x), on[step]
-        self.p = np.tile(extremal.shooting.launch(extremal.z).p, (len(self.x), 1))
-        self.p[:, Param.ON] = self.on
+        states = engine_states(extremal, path)
+        self.x, step = rows(path, states, _intervals(extremal, path))
+        self.y, self.on, self.p = path(self.x), states[step] != 0, extremal.parameters(path, step)
+        if self.model.terms.eclipses:  # The costates jump at the shadow's edge.
+            self.y[:, COSTATES] = path(self.x, step)[:, COSTATES]
         self.mass = mass(extremal, self.y[:, Y.SPENT])
         self.blank = np.full(len(self.x), np.nan)
 
@@ -48,7 +49,9 @@ class Tables:
             self.seen[:, Seen.HAMILTONIAN] = np.vecdot(self.rates[:, : COSTATES.start], self.y[:, COSTATES])
         else:
             self.seen = self.model.observe(self.x, self.y, self.p)
-        self.psi_m = self.y[:, Y.PSI_SPENT] / mass_slope(extremal, self.mass)
+        slope = mass_slope(extremal, self.mass)
+        self.mass_slope = np.where(slope == 0, -1.0, slope)  # A sail spends nothing.
+        self.psi_m = self.y[:, Y.PSI_SPENT] / self.mass_slope
         self.normalisation = self._normalisation()
 
     def trajectory(self) -> Table:
@@ -67,6 +70,7 @@ class Tables:
             "argp_deg": np.degrees(elements.argp),
             "true_anomaly_deg": self.blank if averaged else np.degrees(elements.true_anomaly),
             "revolution": (self.longitude - self.longitude[0]) / TURN,
+            **({"reliability": reliabilities(self.extremal, self.y)} if self.model.terms.failures else {}),
         }
 
     def controls(self) -> Table:
@@ -76,17 +80,17 @@ class Tables:
         local = np.where(length[:, None] == 0, [0.0, 1.0, 0.0], primer / length[:, None])
         radial, normal = (a / np.linalg.norm(a, axis=1, keepdims=True) for a in (self.r, np.cross(self.r, self.v)))
         direction = local[:, :1] * radial + local[:, 1:2] * np.cross(normal, radial) + local[:, 2:] * normal
-        if self.model.law is Law.POWER_LIMITED:
-            switching = self.psi_m + 0 * length
-        else:
-            switching = -self.seen[:, Seen.SWITCHING] / mass_slope(self.extremal, self.mass)
+        switching = -self.seen[:, Seen.SWITCHING] / self.mass_slope
+        if self.model.law is Law.POWER_LIMITED and not switching.any():
+            switching += self.psi_m
         return {
             "time_days": self.time_days,
-            "thrust_n": self._thrust(length),
+            "thrust_n": self._thrust(),
             "pitch_deg": np.degrees(np.arctan2(local[:, 0], local[:, 1])),
             "yaw_deg": np.degrees(np.arctan2(local[:, 2], np.hypot(local[:, 0], local[:, 1]))),
             **dict(zip(("ux", "uy", "uz"), direction.T, strict=True)),
             "switching": switching * self.normalisation / self.units.mass_kg,
+            **self._settings(),
         }
 
     def costates(self) -> Table:
@@ -122,17 +126,29 @@ class Tables:
             return np.full(len(self.x), "")
         return np.array(utc_text(epoch + (self.delay_days + self.time_days) * DAY_S))
 
-    def _thrust(self, primer_length: Array) -> Array:
-        is_ideal, gain = self.model.law is Law.POWER_LIMITED, self.extremal.thrust
+    def _thrust(self) -> Array:
         if self.model.averaged:
-            spending = self.rates[:, Y.SPENT]
-            return (np.sqrt(2 * gain * spending) if is_ideal else spending) * self.mass * self.units.force_n
-        return gain * primer_length * self.mass * self.units.force_n if is_ideal else self.on * self.engine_thrust_n()
+            spending, is_ideal = self.rates[:, Y.SPENT], self.model.law is Law.POWER_LIMITED
+            acceleration = np.sqrt(2 * self.extremal.thrust * spending) if is_ideal else spending
+        elif thrust_n := self.engine_thrust_n():
+            return self.on * thrust_n
+        else:
+            acceleration = self.seen[:, Seen.ACCELERATION] * self.on
+        return acceleration * self.mass * self.units.force_n
+
+    def _settings(self) -> Table:
+        mission, setting = self.extremal.transfer.mission, self.seen[:, Seen.SETTING]
+        columns = {"in_shadow": 1 - self.seen[:, Seen.LIGHT]} if mission.eclipses else {}
+        if mission.engine.model == "bounded-exhaust":
+            columns["exhaust_velocity_km_s"] = setting * (mission.engine.exhaust_velocity_km_s or 0.0)
+        elif mission.engine.model == "power-limited" and mission.reliability:
+            columns["power_fraction"] = setting * self.on
+        return columns
 
     def _normalisation(self) -> float:
         """What turns the solver's costates into kilograms, days or newtons per unit of its states."""
         functional, units = self.extremal.transfer.mission.functional, self.units
-        if functional == "fuel":
+        if functional not in ("time", "thrust"):
             return float(units.mass_kg / self.psi_m[-1])
         if not self.on.any():
             return 0.0
@@ -141,20 +157,12 @@ class Tables:
         return float(-self.engine_thrust_n() / self.psi_m[0])
 
 
-def _rows(extremal: Extremal, path: Path, on: Array) -> tuple[Array, np.ndarray]:
-    """An even grid, with two more rows at each switch. Returns each row's place and its step of the path."""
-    breaks, samples = path.breaks, extremal.transfer.mission.samples_per_revolution
-    intervals = FEWEST_INTERVALS
-    if not extremal.model.averaged:
-        intervals = int(np.ceil((breaks[-1] - breaks[0]) / TURN * (samples or SAMPLES_PER_REVOLUTION)))
-        intervals = intervals if samples else max(intervals, FEWEST_INTERVALS)
-    lasting = np.flatnonzero(np.diff(breaks) > 0)
-    changes = np.flatnonzero(np.diff(on[lasting]))
-    before, after = lasting[changes], lasting[changes + 1]
-    grid = np.setdiff1d(np.linspace(breaks[0], breaks[-1], intervals + 1), breaks[after])
-    x, step = np.concatenate([grid, breaks[after], breaks[after]]), np.concatenate([path.step_at(grid), before, after])
-    order = np.lexsort((step, x))
-    return x[order], step[order]
+def _intervals(extremal: Extremal, path: Path) -> int:
+    if extremal.model.averaged:
+        return FEWEST_INTERVALS
+    samples = extremal.transfer.mission.samples_per_revolution
+    intervals = int(np.ceil(np.ptp(path.breaks) / TURN * (samples or SAMPLES_PER_REVOLUTION)))
+    return intervals if samples else max(intervals, FEWEST_INTERVALS)
 
 
 def _cartesian(y: Array, longitude: Array) -> tuple[Array, Array]:

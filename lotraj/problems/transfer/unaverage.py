@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotraj.control.layout import Law, Var, Y
-from lotraj.problems.transfer.attempts import first_success
-from lotraj.problems.transfer.engine_stages import NO_FLOOR, switched, without_floor
+from lotraj.problems.indirect.attempts import first_success
+from lotraj.problems.indirect.engine_stages import NO_FLOOR, switched, without_floor
+from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN
-from lotraj.problems.transfer.stages import staged
 
 
 def unaveraged(family: Extremal) -> Extremal:

@@ -10,7 +10,7 @@ from lotraj.mission import Mission, from_document
 from lotraj.results.export.course import Course
 from lotraj.results.flight import flight_of
 from lotraj.results.result import Result
-from lotraj.results.steering import Piece
+from lotraj.results.steering import Piece, switch_places
 
 _STATE = ("time_days", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
 
@@ -35,7 +35,7 @@ def course(result: Result) -> Course:
         wanted += np.column_stack([np.interp(places, row_places, drift) for drift in (rows - at_rows).T])
         return wanted[:, 0] * DAY_S, wanted[:, 1:4], wanted[:, 4:]
 
-    switches = pieces[1:, Piece.START][np.diff(pieces[:, Piece.ON]) != 0]
+    switches = switch_places(pieces, mission.engine.model == "stepped")
     breaks = np.concatenate([pieces[:1, Piece.START], switches, pieces[-1:, Piece.END]])
     delay_s = summary.get("departure_delay_days", 0.0) * DAY_S
     return Course(_name_of(mission.central_body), mission.frame, mission.epoch, delay_s, breaks, 1 / 32, states)

@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from lotraj.results.kinds import Checks, SummaryKeys
 from lotraj.results.result import Result
-from lotraj.results.steering import CHANNELS, TERMS, Piece
+from lotraj.results.steering import CHANNELS, TERMS, Piece, disorder
 from lotraj.results.verification import verify
 
 _COLUMNS = {
@@ -38,12 +37,10 @@ class _Summary(SummaryKeys):
 
 def _steering_fault(result: Result) -> str | None:
     pieces = result.steering
-    if pieces.shape[1] != len(Piece) + TERMS * CHANNELS[result.summary["model"]]:
+    channels = CHANNELS[result.summary["model"]]
+    if pieces.shape[1] - len(Piece) not in (TERMS * channels, TERMS * (channels + (result.summary["model"] == "full"))):
         return "it is not a table of polynomial pieces"
-    starts, ends, on = pieces[:, Piece.START], pieces[:, Piece.END], pieces[:, Piece.ON]
-    if (starts >= ends).any() or (starts[1:] != ends[:-1]).any() or not np.isin(on, (0, 1)).all():
-        return "its pieces do not follow each other"
-    return None
+    return disorder(pieces)
 
 
 CHECKS = Checks(verify, _Summary, _COLUMNS, _steering_fault)

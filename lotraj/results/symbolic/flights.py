@@ -26,8 +26,10 @@ def _cartesian(forces: bool) -> Iterator[Kernel]:
     local, y, p, piece = _symbols("full", forces)
     r, v = y[FIRST], y[SECOND]
     h = ca.cross(r, v)
-    steering = _channels(piece, local[0])
-    thrust, mass_rate = _engine(steering, piece[Piece.ON], y[MASS], p)
+    channels = _channels(piece, local[0])
+    thrust, mass_rate = _engine(channels[:3], piece[Piece.ON], y[MASS], p, channels[3])
+    normal = channels[:3] / ca.sqrt(ca.sumsqr(channels[:3]) + 1e-300)
+    thrust += p[Input.LIGHTNESS] / ca.sumsqr(r) * normal[0] * ca.fabs(normal[0]) * normal
     push = _local_axes(r, h) @ thrust
     if forces:
         push += perturbation(r, y[CLOCK], local)
@@ -98,7 +100,7 @@ def _dwell(y: ca.SX, r: ca.SX) -> ca.SX:
 
 
 def _symbols(model: str, forces: bool = False) -> tuple[ca.SX, ca.SX, ca.SX, ca.SX]:
-    p = ca.SX.sym("p", len(Input) + len(Piece) + TERMS * CHANNELS[model])
+    p = ca.SX.sym("p", len(Input) + len(Piece) + TERMS * (CHANNELS[model] + (model == "full")))
     return ca.SX.sym("x", Local.SIZE if forces else 1), ca.SX.sym("y", STATES), p, p[len(Input) :]
 
 
@@ -111,12 +113,16 @@ def _channels(piece: ca.SX, x: ca.SX) -> ca.SX:
     return total
 
 
-def _engine(steering: ca.SX, throttle: ca.SX, mass: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
-    """The acceleration in local axes, and the rate of the mass."""
-    force = throttle * p[Input.THRUST]
+def _engine(
+    steering: ca.SX, throttle: ca.SX, mass: ca.SX, p: ca.SX, setting: ca.SX | float = 1.0
+) -> tuple[ca.SX, ca.SX]:
+    """The acceleration in local axes, and the rate of the mass. `setting` is that of the power or the exhaust."""
+    given = throttle * (p[Input.THRUST] / mass + p[Input.ACCELERATION])
     ideal = p[Input.GAIN] * steering
-    acceleration = ideal + force / mass * steering / ca.sqrt(ca.sumsqr(steering) + 1e-300)
-    return acceleration, -force * p[Input.FLOW] - mass**2 * ca.sumsqr(ideal) * p[Input.INVERSE_POWER] / 2
+    acceleration = throttle * setting * ideal + given * steering / ca.sqrt(ca.sumsqr(steering) + 1e-300)
+    by_exhaust = ca.if_else(p[Input.FLOW] > 0, mass * given * p[Input.FLOW] / setting, 0)
+    by_power = mass**2 * (throttle * setting * ca.sumsqr(ideal) + given**2) * p[Input.INVERSE_POWER] / 2
+    return acceleration, -by_exhaust - by_power
 
 
 def _local_axes(r: ca.SX, h: ca.SX) -> ca.SX:

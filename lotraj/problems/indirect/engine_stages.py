@@ -8,8 +8,8 @@ import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
 from lotraj.numerics.newton import Stalled
-from lotraj.problems.transfer.attempts import first_success
-from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.indirect.attempts import first_success
+from lotraj.problems.indirect.extremal import E
 
 LIKE_POWER_LIMITED = (3.0, 40.0)
 """Floors so far above |A| ≈ 1 that the thrust is nearly proportional to A. A sharply peaked |A| needs the second."""
@@ -18,7 +18,7 @@ SOFT_FLOOR = 0.03
 NO_FLOOR = 1e-8
 
 
-def power_limited(coast: Extremal) -> Extremal:
+def power_limited(coast: E) -> E:
     """Solve from zero costates. The result has a primer vector whose root mean square is 1."""
     guess = coast.under(Law.POWER_LIMITED).scaled(0.0).but({Var.PSI_SPENT: -1.0, Var.LOG_NORM: 0.0})
     # The linear problem tells the size of the costates, and the engine's gain is chosen to make that 1.
@@ -29,7 +29,7 @@ def power_limited(coast: Extremal) -> Extremal:
     return with_unit_primer(guess.moved({}))
 
 
-def with_unit_primer(extremal: Extremal) -> Extremal:
+def with_unit_primer(extremal: E) -> E:
     """The same power-limited path, with gain and costates traded so that the root mean square of A is 1."""
     rms = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration))
     if not 0 < rms < np.inf:
@@ -39,21 +39,21 @@ def with_unit_primer(extremal: Extremal) -> Extremal:
     )
 
 
-def least_thrust(power: Extremal) -> Extremal:
+def least_thrust(power: E) -> E:
     """The engine that is always on, over the duration of a power-limited extremal."""
 
-    def from_floor(floor: float) -> Extremal:
+    def from_floor(floor: float) -> E:
         thrust = power.thrust * np.hypot(1, floor)
         start = {Var.LOG_THRUST: np.log(thrust), Var.LOG_FLOOR: np.log(floor), Var.FLOW: 0.0, Var.PSI_SPENT: 0.0}
         guess = power.under(Law.ALWAYS_ON).but(start, minimised=Var.LOG_THRUST).scaled(1.0)
         if floor > LIKE_POWER_LIMITED[0]:
             guess = guess.moved({Var.LOG_FLOOR: 0.0})
-        return guess.moved({Var.LOG_FLOOR: np.log(SOFT_FLOOR), Var.FLOW: power.transfer.flow})
+        return guess.moved({Var.LOG_FLOOR: np.log(SOFT_FLOOR), Var.FLOW: power.problem.flow})
 
     return first_success(from_floor, LIKE_POWER_LIMITED)
 
 
-def without_floor(extremal: Extremal) -> Extremal:
+def without_floor(extremal: E) -> E:
     goal = {Var.LOG_FLOOR: np.log(NO_FLOOR)}
     try:
         return extremal.but(goal).corrected()
@@ -61,7 +61,7 @@ def without_floor(extremal: Extremal) -> Extremal:
         return extremal.moved({Var.LOG_FLOOR: np.log(1e-4)}, steps=25).but(goal).corrected()
 
 
-def throttled(always_on: Extremal, thrust: float) -> Extremal:
+def throttled(always_on: E, thrust: float) -> E:
     """A stronger engine on nearly the same path, with a switch so smooth that its throttle is nearly even."""
     duty = always_on.thrust / thrust
     if not duty < 1:
@@ -71,7 +71,7 @@ def throttled(always_on: Extremal, thrust: float) -> Extremal:
     return always_on.under(Law.SMOOTHED).but(start).scaled(1.0).moved({})
 
 
-def without_bias(extremal: Extremal) -> Extremal:
+def without_bias(extremal: E) -> E:
     """With as little bias as still converges. What is left bounds the relative loss in Δv by twice its size."""
     factor = 0.3
     for _ in range(25):
@@ -85,21 +85,21 @@ def without_bias(extremal: Extremal) -> Extremal:
     return extremal
 
 
-def smoothing_for(extremal: Extremal) -> float:
+def smoothing_for(extremal: E) -> float:
     """A width that leaves the arcs distinct. Short arcs lie just under the peaks of |A|, and need a narrow one."""
     duty = extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration)
     return float(0.05 * min(1.0, 3 * duty) ** 2)
 
 
-def sharpened(smoothed: Extremal, width: float) -> Extremal:
+def sharpened(smoothed: E, width: float) -> E:
     return smoothed.moved({Var.LOG_SMOOTHING: np.log(width)})
 
 
-def switched(smoothed: Extremal, attempts: int = 4) -> Extremal:
+def switched(smoothed: E, attempts: int = 4) -> E:
     """Exact switches. Where Newton's method cannot reach them, narrow the smoothing and try again."""
     for attempt in range(1, attempts + 1):
         try:
-            exact = smoothed.under(Law.SWITCHED, nodes=24).but({Var.LOG_FLOOR: np.log(NO_FLOOR)})
+            exact = _unsmoothed(smoothed).but({Var.LOG_FLOOR: np.log(NO_FLOOR)})
             return exact.corrected(20)
         except Stalled:
             if attempt == attempts:
@@ -108,5 +108,13 @@ def switched(smoothed: Extremal, attempts: int = 4) -> Extremal:
             pass
         narrower = {Var.LOG_SMOOTHING: smoothed.z[Var.LOG_SMOOTHING] - np.log(4)}
         narrower[Var.LOG_FLOOR] = min(smoothed.z[Var.LOG_FLOOR], narrower[Var.LOG_SMOOTHING])
-        smoothed = smoothed.under(Law.SMOOTHED, nodes=min(2 * smoothed.model.nodes, 512)).moved(narrower, steps=25)
+        smoothed = smoothed.under(smoothed.model.law, nodes=min(2 * smoothed.model.nodes, 512)).moved(
+            narrower, steps=25
+        )
     raise Stalled("the switches could not be made exact")
+
+
+def _unsmoothed(smoothed: E) -> E:
+    if smoothed.model.terms.smooth:
+        return smoothed.with_terms(smooth=False)
+    return smoothed.under(Law.SWITCHED, nodes=24)

@@ -1,0 +1,52 @@
+"""The body's shadow and the altitude floor, as they enter the Hamiltonian."""
+
+import casadi as ca
+
+from lotraj.astro.forces.layout import THIRD_BODIES, Local
+from lotraj.control.layout import Param
+from lotraj.control.symbolic.gates import extra
+from lotraj.control.symbolic.motion import State
+from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra
+
+SOFT_E = 1e-3
+"""Rounds the corner that the periapsis has at e = 0."""
+
+
+def _cone(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """The cosines of the angle between the centres of body and Sun, and of the angle at which their discs touch."""
+    motion = local[Local.MOTION + 6 * THIRD_BODIES.index("sun") :]
+    to_sun = motion[:3] + motion[3:6] * (time + p[Param.DELAY] - local[Local.TIME]) - r
+    near, far = ca.norm_2(r), ca.norm_2(to_sun)
+    body, sun = ca.fmin(extra(p, Extra.BODY_RADIUS) / near, 0.999), extra(p, Extra.SUN_RADIUS) / far
+    return -ca.dot(r, to_sun) / (near * far), ca.sqrt((1 - body**2) * (1 - sun**2)) - body * sun
+
+
+def shadow_edge(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
+    """Negative in the penumbra. Near its edge, it is the angle to that edge."""
+    apart, touching = _cone(r, time, local, p)
+    return (touching - apart) / ca.sqrt(1 - touching**2)
+
+
+def soft_light(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
+    """A step as wide as the nodes of a quadrature need."""
+    apart, touching = _cone(r, time, local, p)
+    width = extra(p, Extra.SHADOW_WIDTH)
+    chords = (ca.sqrt(2 - 2 * cosine + width**2 / 4) for cosine in (apart, touching))
+    return (1 + ca.tanh((next(chords) - next(chords)) / width)) / 2
+
+
+def floor_term(x: State, time: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """The term of H, and the rates of the integrals that vanish in a solution.
+
+    A penalty stiff enough to hold the periapsis to a kilometre would make the costates grow like exp(100·t/T).
+    So the multiplier is an unknown function of time instead. At each of its knots, either it is zero or the
+    periapsis keeps to the floor on average.
+    """
+    periapsis = x.p / (1 + ca.sqrt(x.ex**2 + x.ey**2 + SOFT_E**2) - SOFT_E)
+    pace = (KNOTS - 1) / extra(p, Extra.TIME_SCALE)
+    weights = ca.fmax(0, 1 - ca.fabs(ca.fmin(time * pace, KNOTS - 1) - ca.DM(range(KNOTS))))
+    contacts = extra(p, Extra.CONTACTS, KNOTS)
+    root = ca.sqrt(contacts**2 + ca.exp(2 * extra(p, Extra.LOG_CONTACT)))
+    heights = periapsis - extra(p, Extra.LOWEST) - extra(p, Extra.MARGINS, KNOTS)
+    term = p[Param.THRUST] * ca.dot(weights * (contacts + root) / 2, heights)
+    return term, pace * weights * (heights - CLEARANCE_UNIT * (root - contacts) / 2)

@@ -1,0 +1,107 @@
+"""What a model adds to the plain Hamiltonian, and where the added numbers lie.
+
+The variables of such a model go on after those of `layout.Var` with `Extra`. Its parameters go on with the modes,
+then with a copy of `Extra`. Its states go on up to `Terms.size`, and a shot's rows with their final values.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
+
+MOST_LEVELS = 16
+KNOTS = 16
+"""Of the multiplier of the altitude floor, which is linear in time between them."""
+CLEARANCE_UNIT = 0.05
+"""The clearance above the floor that weighs as much as a multiplier of 1."""
+SAIL_EFFICIENCY = 2 / 27**0.5
+"""The greatest share of a sail's face-on acceleration that can point along the track."""
+
+
+class Extra(IntEnum):
+    TIME_SCALE, TIME_UNIT, LENGTH_UNIT = range(VARIABLES, VARIABLES + 3)
+    """Near the duration; then the solver's units in the user's, for formulas."""
+    BLEND = LENGTH_UNIT + 1
+    """From 0, the plain engine, to 1, the stepped one or the sail."""
+    GAIN_OVER_POWER = BLEND + 1
+    FAILURE_RATE, IDLE_RATE, EXPONENT = range(GAIN_OVER_POWER + 1, GAIN_OVER_POWER + 4)
+    """The rates are factors on their formulas, and count in FAILURE_UNIT."""
+    FAILURE_UNIT, BUDGET, PRICE, PSI_RUNNING = range(EXPONENT + 1, EXPONENT + 5)
+    """The failures expected of the flight may reach BUDGET. −ψ_Λ is PRICE·THRUST·TIME_SCALE."""
+    DARKNESS, SHADOW_WIDTH, GRAZING, BODY_RADIUS, SUN_RADIUS = range(PSI_RUNNING + 1, PSI_RUNNING + 6)
+    """The thrust lost in shadow; the softness of its averaged edge, and of the costates' jump at a grazing pass."""
+    LOWEST, LOG_CONTACT = SUN_RADIUS + 1, SUN_RADIUS + 2
+    """The floor's radius, and the softness with which a knot turns from clear of it to held by it."""
+    LEVELS = LOG_CONTACT + 1
+    """Over THRUST, rising."""
+    CONTACTS = LEVELS + MOST_LEVELS
+    """For each knot, its multiplier where positive, and its clearance where negative."""
+    MARGINS = CONTACTS + KNOTS
+    """What each knot adds to the floor."""
+    END = MARGINS + KNOTS
+
+
+FIRST_EXTRA = Param.ON + MOST_LEVELS + 3
+"""The parameter at which the copy of `Extra` starts."""
+PARAMETERS = FIRST_EXTRA + Extra.END - VARIABLES
+
+
+class Wear(IntEnum):
+    """The first added states of an engine that can fail. FAILURES starts at −BUDGET."""
+
+    RUNNING, PSI_RUNNING, FAILURES = range(len(Y), len(Y) + 3)
+
+
+@dataclass(frozen=True)
+class Terms:
+    motion: str = "orbit"
+    """Or the name of a model manoeuvre."""
+    sail: bool = False
+    levels: int = 0
+    coast: bool = True
+    thrust_steps: bool = False
+    failures: tuple[str, str] | None = None
+    """The formulas of the failure rate with the engine on, and off."""
+    wears: bool = False
+    """Whether they depend on the running time."""
+    throttles: bool = False
+    """Whether the power fraction, or the exhaust velocity, is a control that varies smoothly."""
+    smooth: bool = False
+    """Smooths the switch of an engine that can fail."""
+    eclipses: bool = False
+    floor: bool = False
+
+    def __bool__(self) -> bool:
+        return self != PLAIN
+
+    @property
+    def first_level(self) -> int:
+        """The states that hold the integral of ∂H/∂level start here, and those of the floor's knots follow."""
+        return len(Y) + (len(Wear) if self.failures else 0)
+
+    @property
+    def first_knot(self) -> int:
+        return self.first_level + self.levels
+
+    @property
+    def size(self) -> int:
+        return self.first_knot + KNOTS * self.floor
+
+    def switches(self, law: Law) -> int:
+        """The switching functions of the full model. That of the shadow is the first."""
+        if self.levels:
+            gates = self.levels - (not self.coast)
+        elif self.failures and law is not Law.SMOOTHED:
+            gates = not (self.smooth or (self.throttles and law is Law.POWER_LIMITED))
+        else:
+            gates = law is Law.SWITCHED
+        has_sign = self.motion != "orbit" and bool(self.levels or law is not Law.POWER_LIMITED)
+        return self.eclipses + has_sign + self.throttles + gates
+
+
+PLAIN = Terms()
+
+
+def row_of(state: int) -> int:
+    """The row of a shot that holds the final value of an added state."""
+    return ROWS + state - len(Y)
