@@ -92,6 +92,10 @@ def best_of(curves: list[Curve]) -> list[tuple[Curve, Extremal]]:
     return [solved[k] for k in ranking([extremal for _, extremal in solved])] + others
 
 
+def _corrected(guess: Extremal) -> Extremal:
+    return guess.corrected()
+
+
 def _exact(curve: Curve) -> tuple[Curve, Extremal]:
     """The correction changes slowly along a curve, so the last one leaves Newton's method a step or two."""
     rough, known = curve.extremal, curve.correction
@@ -99,7 +103,7 @@ def _exact(curve: Curve) -> tuple[Curve, Extremal]:
     if known is not None and not (rough.transfer.start.free or rough.transfer.target.free):
         model = replace(known.model, forces=rough.model.forces)
         guess = replace(rough, z=rough.z + known.z, model=model, tolerance=known.tolerance)
-        exact = successes(staged("final solution", Extremal.corrected), [guess])
+        exact = successes(staged("final solution", _corrected), [guess])
     found = exact[0] if exact else _finished(rough)
     return replace(curve, correction=packed(replace(found, z=found.z - rough.z))), found
 
