@@ -1,12 +1,14 @@
 """A mission written out again in the mission file's own keys and default units."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
 
 from lotraj.mission.findings import Key
-from lotraj.mission.kinds import AnyMission, Kind, kind_named
+from lotraj.mission.kinds import AnyMission, kind_named
+from lotraj.mission.outline import Outline
 
 
 def to_document(mission: AnyMission) -> dict[str, Any]:
@@ -19,7 +21,9 @@ def to_document(mission: AnyMission) -> dict[str, Any]:
 
 def to_yaml(mission: AnyMission) -> str:
     """The same document for people to read: with units, and still exact. The name is quoted, whatever it holds."""
-    document = _with_units(to_document(mission), (), kind_named(mission.kind))
+    kind = kind_named(mission.kind)
+    units = kind.units if kind.has_units(mission) else {}
+    document = _with_units(to_document(mission), (), kind.outline, units)
     name = yaml.safe_dump(document.pop("name"), default_style='"', width=math.inf).strip()
     return f"name: {name}\n{yaml.dump(document, Dumper=_Dumper, sort_keys=False, width=math.inf).rstrip()}"
 
@@ -29,12 +33,14 @@ def present(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _with_units(value: Any, key: Key, kind: Kind, unit: str | None = None) -> Any:
+def _with_units(value: Any, key: Key, outline: Outline, units: Mapping[str, str], unit: str | None = None) -> Any:
     if isinstance(value, dict):
-        units = {} if kind.outline.keeps_case(key) else kind.units
-        return {name: _with_units(item, (*key, name), kind, units.get(name, unit)) for name, item in value.items()}
+        own = {} if outline.keeps_case(key) else units
+        return {
+            name: _with_units(item, (*key, name), outline, units, own.get(name, unit)) for name, item in value.items()
+        }
     if isinstance(value, list | tuple):
-        return [_with_units(item, (*key, str(index)), kind, unit) for index, item in enumerate(value)]
+        return [_with_units(item, (*key, str(index)), outline, units, unit) for index, item in enumerate(value)]
     return f"{repr(value).removesuffix('.0')} {unit}" if unit and isinstance(value, int | float) else value
 
 

@@ -1,5 +1,6 @@
 """The kinds of value in a mission file. Each gives pydantic a reader, and the JSON Schema that describes it."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +15,10 @@ from lotraj.mission.units import NUMBER, Dimension
 
 FREE = "free"
 NUMBER_PATTERN = r"^\s*[-+−]?\.?[0-9]"
+
+
+class SetAlone(str):
+    """An item of a list that `--set` gave. Its unit, or the lack of one, says nothing of the other items."""
 
 
 class Reader:
@@ -77,8 +82,11 @@ def vector(dimension: Dimension, greatest: float) -> Reader:
             raise ValueError(f"has {len(value)} components. Write [x, y, z], with no comma inside a number.")
         numbers = tuple(component.read(item) for item in value)
         # In `[1, 2, 3 m]` the unit may be meant for all three.
-        with_units = [item for item in value if isinstance(item, str) and item.strip()[-1] not in "0123456789."]
-        bare = [number for item, number in zip(value, numbers, strict=True) if item not in with_units]
+        written = [
+            (item, number) for item, number in zip(value, numbers, strict=True) if not isinstance(item, SetAlone)
+        ]
+        with_units = [item for item, _ in written if isinstance(item, str) and re.search(r"[^\W\deE_]|°", item)]
+        bare = [number for item, number in written if item not in with_units]
         if with_units and any(bare):
             raise ValueError("only some components have a unit, which is ambiguous. Give each its unit, or none.")
         return numbers

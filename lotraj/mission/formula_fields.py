@@ -24,7 +24,7 @@ def _identifier(value: object) -> str:
         raise ValueError(f"{describe(value)} cannot be a name in a formula. {remedy}")
     if value in (*RESERVED, "π", "utc"):
         raise ValueError(f"{value} already has a meaning. Choose another name.")
-    return value
+    return str(value)
 
 
 FORMULA = _reader(parse)

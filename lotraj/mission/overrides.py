@@ -5,7 +5,7 @@ from typing import Any
 
 from lotraj.astro.bodies import BODIES, GEO_RADIUS_KM
 from lotraj.errors import InputError
-from lotraj.mission.fields import folded
+from lotraj.mission.fields import SetAlone, folded
 from lotraj.mission.findings import Findings, Key, Place, listing, shorten
 from lotraj.mission.limits import MAX_FILE_BYTES
 from lotraj.mission.outline import ANY, Outline, children, keys_in, value_at
@@ -67,7 +67,9 @@ def _apply(data: dict[str, Any], override: str, outline: Outline, findings: Find
         return
     parent = value_at(data, key[:-1]) if value is None else _opened(data, key, outline, findings)
     if isinstance(parent, list):
-        parent[int(key[-1]) : int(key[-1]) + 1] = [] if value is None else [value]
+        parent[int(key[-1]) : int(key[-1]) + 1] = (
+            [] if value is None else [SetAlone(value) if isinstance(value, str) else value]
+        )
     elif value is not None:
         parent[key[-1]] = value
     elif key[-1] in children(parent):

@@ -24,7 +24,7 @@ SLOWEST_PERIOD_RATIO = 2.0
 
 def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findings) -> Mission:
     """Raises InputError with every fault found, here or before. Relative paths start at `folder`."""
-    body = _body(keys.central_body) if findings.trusts(("central_body",)) else None
+    body = resolve_body(keys.central_body) if findings.trusts(("central_body",)) else None
     engine = resolve_engine(keys.engine, keys.functional, findings)
     reliability = resolve_reliability(keys.reliability, keys.functional, engine, findings)
     costs = resolve_costs(keys.costs, keys.functional, findings)
@@ -75,7 +75,7 @@ def resolve(keys: MissionKeys, default_name: str, folder: Path, findings: Findin
     )
 
 
-def _body(keys: BodyKeys | str) -> Body | None:
+def resolve_body(keys: BodyKeys | str) -> Body | None:
     if isinstance(keys, str):
         return BODIES[keys]
     return Body(None, keys.mu, keys.radius) if keys.mu and keys.radius else None

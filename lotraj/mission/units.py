@@ -36,8 +36,24 @@ SPECIFIC_IMPULSE = Dimension("a specific impulse", {"s": ONE})
 GRAVITY = Dimension("a gravitational parameter", {"km3/s2": ONE, "m3/s2": MILLI**3})
 ACCELERATION = Dimension("an acceleration", {"m/s2": ONE, "mm/s2": MILLI, "um/s2": MILLI**2, "km/s2": KILO})
 SPECIFIC_MASS = Dimension("a mass per power", {"kg/kW": ONE, "kg/W": KILO, "g/W": ONE})
+INERTIA = Dimension("a moment of inertia", {"kg m2": ONE, "g cm2": Fraction(1, 10**7)})
+ANGULAR_RATE = Dimension("an angular rate", {"deg/s": ONE, "rad/s": ANGLE.factors["rad"], "rpm": Fraction(6)})
 
-DIMENSIONS = (LENGTH, SPEED, ANGLE, MASS, FORCE, POWER, TIME, SPECIFIC_IMPULSE, GRAVITY, ACCELERATION, SPECIFIC_MASS)
+DIMENSIONS = (
+    LENGTH,
+    SPEED,
+    ANGLE,
+    MASS,
+    FORCE,
+    POWER,
+    TIME,
+    SPECIFIC_IMPULSE,
+    GRAVITY,
+    ACCELERATION,
+    SPECIFIC_MASS,
+    INERTIA,
+    ANGULAR_RATE,
+)
 
 # Other ways to write a unit, in lower case. Words may also take a plural s.
 SPELLINGS = {
@@ -70,6 +86,9 @@ SPELLINGS = {
         "m/s2": "ms-2 n/kg",
         "mm/s2": "mms-2",
         "um/s2": "μm/s2",
+        "kg m2": "kgm2",
+        "g cm2": "gcm2",
+        "deg/s": "°/s deg/sec",
         "km3/s2": "km3s-2",
         "m3/s2": "m3s-2",
     }.items()

@@ -65,6 +65,7 @@ class Kind:
     """Drops the keys of the file that those from `--set` replace."""
     describe: Callable[[dict[str, Any]], list[tuple[str, str]]] = lambda summary: []
     """More labels and texts for the terminal, from a summary."""
+    has_units: Callable[[Any], bool] = lambda mission: True
 
     @cached_property
     def outline(self) -> Outline:

@@ -1,0 +1,1 @@
+"""Steering missions: their keys, their resolved form, and the rules of each model."""
