@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lotraj.cli.options import compare_option, format_option, quiet_option, set_option, time_limit_option
+from lotraj.cli.options import compare_option, format_option, plot_option, quiet_option, set_option, time_limit_option
 from lotraj.errors import InputError, NoSolutionError
 
 BEST_SHOWN = 5
@@ -27,6 +27,7 @@ BEST_SHOWN = 5
 @quiet_option
 @time_limit_option
 @compare_option
+@plot_option
 def batch(
     paths: tuple[str, ...],
     grid: tuple[str, ...],
@@ -40,6 +41,7 @@ def batch(
     quiet: bool,
     time_limit: float | None,
     compare: str | None,
+    plot: bool,
 ) -> None:
     """Solve many missions, a grid of variants, or a rendezvous with each object of a catalogue.
 
@@ -96,6 +98,10 @@ def batch(
             for rank, index in ranked[:BEST_SHOWN]:
                 click.echo(f"  {rank}. {cost} {study.rows[index][cost]:<12.7g}{plan.entry(index).label}")
         click.echo(f"  written to {folder / TABLE}")
+    if plot and "solved" in description["counts"]:
+        from lotraj.results.figures import draw
+
+        draw([folder])
     if description["status"] != "solved":
         unsolved = sum(bool(row["message"]) for row in study.rows)
         raise NoSolutionError(f"{unsolved} of {plan.size} missions are not solved. {folder / TABLE} gives each reason.")

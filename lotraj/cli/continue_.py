@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from lotraj.cli.options import compare_option, format_option, quiet_option, set_option, time_limit_option
+from lotraj.cli.options import compare_option, format_option, plot_option, quiet_option, set_option, time_limit_option
 from lotraj.errors import NoSolutionError
 
 
@@ -21,6 +21,7 @@ from lotraj.errors import NoSolutionError
 @quiet_option
 @time_limit_option
 @compare_option
+@plot_option
 def continue_(
     path: str,
     name: str,
@@ -33,6 +34,7 @@ def continue_(
     quiet: bool,
     time_limit: float | None,
     compare: str | None,
+    plot: bool,
 ) -> None:
     """Follow the optimum as one number of the mission changes.
 
@@ -77,14 +79,11 @@ def continue_(
         for event, value, curve in family.events:
             click.echo(f"{event} of the curve '{curve}' at {parameter.said(value)}")
         click.echo(f"written to {folder / TABLE}")
+    if plot and rows:
+        from lotraj.results.figures import draw
+
+        draw([folder])
     if family.ending:
-        where = f"at {parameter.said(parameter.values[len(rows)])}"
-        if not rows:
-            raise NoSolutionError(f"the family has no first row, {where}: {family.ending['message']}")
-        raise NoSolutionError(
-            f"the family ended after {len(rows)} of {len(parameter.values)} rows, which {folder / TABLE} keeps. "
-            f"The last is at {parameter.said(parameter.values[len(rows) - 1])}, and there is none {where}: "
-            f"{family.ending['message']}"
-        )
+        raise NoSolutionError(family.why_ended())
     if description["status"] != "solved":
         raise NoSolutionError(f"some rows have no two-body solution to compare with: see {folder / TABLE}.")

@@ -32,6 +32,7 @@ quiet_option = click.option(
 time_limit_option = click.option(
     "--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up on a mission after this long."
 )
+plot_option = click.option("--plot", is_flag=True, help="Draw the figures too, in DIR/figures.")
 compare_option = click.option(
     "--compare",
     type=click.Choice(["two-body"], case_sensitive=False),

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from lotraj.cli.options import compare_option, format_option, quiet_option, set_option, time_limit_option
+from lotraj.cli.options import compare_option, format_option, plot_option, quiet_option, set_option, time_limit_option
 from lotraj.errors import LotrajError, NoSolutionError
 
 
@@ -19,6 +19,7 @@ from lotraj.errors import LotrajError, NoSolutionError
 @click.option("--guess", metavar="DIR", help="Start from an earlier result.")
 @time_limit_option
 @compare_option
+@plot_option
 def solve(
     path: str,
     output: str | None,
@@ -29,6 +30,7 @@ def solve(
     guess: str | None,
     time_limit: float | None,
     compare: str | None,
+    plot: bool,
 ) -> None:
     """Find the optimal trajectory, verify it, and write a result folder.
 
@@ -89,6 +91,10 @@ def solve(
     elif not quiet:
         lines = [describe(result.summary), *(_difference(result.summary["comparison"]) if two_body else [])]
         click.echo("\n".join([*lines, f"  {'written to':14}{folder}"]))
+    if plot:
+        from lotraj.results.figures import draw
+
+        draw([folder])
     if compare and not two_body:
         reason = result.summary["comparison"]["message"]
         raise NoSolutionError(f"the mission is solved and written to {folder}, but its two-body twin is not: {reason}")

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lotraj.errors import InputError
+from lotraj.results.figures.ownership import remove_figures
 from lotraj.results.result import TABLES, Result, TableFormat
 from lotraj.results.table_files import write_csv, write_json
 from lotraj.results.transaction import Writer, opened, remove, replace_files
@@ -67,7 +68,9 @@ def result_writers(result: Result, format: TableFormat, two_body: Result | None 
 def save_files(writers: dict[str, Writer], folder: str | os.PathLike[str]) -> None:
     """Replace the result in a folder by the files of `result_writers`."""
     with held(Path(folder)) as path:
-        replace_files(path, writers, _earlier_files(path, [name for name in writers if name != SUMMARY]))
+        earlier = _earlier_files(path, [name for name in writers if name != SUMMARY])
+        replace_files(path, writers, earlier)
+        _remove_stale_figures(path, earlier)
 
 
 def stored_summary(result: Result, format: TableFormat, two_body: Result | None = None) -> dict[str, Any]:
@@ -77,8 +80,10 @@ def stored_summary(result: Result, format: TableFormat, two_body: Result | None 
 def remove_result(folder: Path) -> None:
     """Remove what lotraj wrote in a folder, and the folder if nothing else is in it."""
     with explained(folder), opened(folder):
-        for name in (SUMMARY, *_earlier_files(folder, [])) if own_summary(folder) else ():
+        earlier = _earlier_files(folder, [])
+        for name in (SUMMARY, *earlier) if own_summary(folder) else ():
             remove(folder, name)
+        _remove_stale_figures(folder, earlier)
     with contextlib.suppress(OSError):
         folder.rmdir()
 
@@ -91,6 +96,14 @@ def save_failure(summary: dict[str, Any], folder: str | os.PathLike[str]) -> boo
             return False
         replace_files(path, _summary_writer(summary), earlier)
         return True
+
+
+def _remove_stale_figures(folder: Path, earlier: set[str]) -> None:
+    remove_figures(folder)
+    if f"{TWO_BODY}/{SUMMARY}" in earlier and not (folder / TWO_BODY).is_symlink():
+        remove_figures(folder / TWO_BODY)
+        with contextlib.suppress(OSError):
+            (folder / TWO_BODY).rmdir()
 
 
 class _Stream:

@@ -26,9 +26,12 @@ class ClusterWorkers:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs Dask. Install it with `pip install "lotraj[cluster]"`.') from None
+        if not address.strip():  # Dask would start a cluster of its own.
+            raise InputError("--scheduler: the address is empty. Give the one that `dask scheduler` prints.")
         self._address = address
         # What goes wrong is reported here, once and without tracebacks.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         try:
             self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:

@@ -90,6 +90,23 @@ class Family:
             folders=self.folders,
         )
 
+    def why_ended(self) -> str:
+        assert self.ending
+        said, count, values = self.parameter.said, len(self._points), self.parameter.values
+        cause = f"there is no solution at {said(values[count])}: {self.ending['message']}"
+        if not count:
+            return f"the family has no first row, as {cause}"
+        low, high = sorted(values[count - 1 : count + 1])
+        limits = [
+            f"Its curve goes no further than about {said(value)}. "
+            for event, value, curve in self.events
+            if event != "branch point" and low < value < high and curve == self.rows[-1]["curve"]
+        ]
+        return (
+            f"the family ended after {count} of {len(values)} rows, which {self.folder / TABLE} keeps. "
+            f"{limits[0] if limits else ''}The last row is at {said(values[count - 1])}, and {cause}"
+        )
+
     def _mission(self, index: int) -> Any:
         try:
             return self.parameter.set_in(self.draft, self.parameter.values[index]).mission()

@@ -7,9 +7,11 @@ from typing import Any
 from lotraj.astro.bodies import DAY_S
 from lotraj.astro.timescales import utc_text
 from lotraj.errors import InputError
+from lotraj.mission.fields import folded
 from lotraj.mission.findings import printable, shorten
 from lotraj.mission.quantities import read_quantity
 from lotraj.mission.reader import Draft
+from lotraj.mission.tree import NULLS
 from lotraj.mission.units import TIME
 from lotraj.studies.keys import DATE, Number, changed, number_at
 
@@ -70,7 +72,7 @@ def value_of(draft: Draft, key: str, text: str, option: str, after: float | None
             return after + DAY_S * read_quantity(text, TIME)
         except ValueError as error:
             raise InputError(printable(f"{option}: give a date, or a time after the mission's own. {error}")) from None
-    value = number_at(changed(draft, key, text, option), key, option).value
+    value = None if folded(text) in NULLS else number_at(changed(draft, key, text, option), key, option).value
     if value is None:
         raise InputError(printable(f"{option}: '{shorten(text)}' is not a number. Give one, with or without a unit."))
     return value
@@ -81,8 +83,10 @@ def grid_axis(draft: Draft, spec: str) -> Parameter:
     option = printable(f"--grid {shorten(spec)}")
     key, _, span = (part.strip() for part in spec.partition("="))
     ends, _, count = span.rpartition(":")
-    # A time of day has colons of its own.
-    parts = re.split(r":(?=\s*\d{4}-\d)", ends) if ends.count(":") > 1 else ends.split(":")
+    parts = ends.split(":")
+    if len(parts) > 2 and DATE.match(ends):  # A time of day has colons of its own.
+        dates = re.split(r":(?=\s*\d{4}-\d)", ends)
+        parts = dates if len(dates) > 1 else ends.rsplit(":", 1)
     if not key or len(parts) != 2 or not all(map(str.strip, parts)) or not re.fullmatch(r"\s*[0-9]{1,9}", count):
         raise InputError(f"{option}: write KEY=FROM:TO:N, as in `--grid duration=90:250:9` for nine values.")
     first = value_of(draft, key, parts[0], option)

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 from lotraj.errors import InputError
 from lotraj.mission.findings import printable
+from lotraj.results.figures.ownership import remove_figures
 from lotraj.results.folder import check_folder, held, own_summary
 from lotraj.results.result import FORMAT_VERSION
 from lotraj.results.transaction import Writer, replace_files
@@ -70,6 +71,7 @@ def save_tables(folder: Path, description: dict[str, Any], tables: dict[str, Seq
     writers[f"{description['study']}.json"] = lambda file: file.write(text.encode())
     with held(folder):
         replace_files(folder, writers, set())
+        remove_figures(folder)
 
 
 def _write_rows(rows: Sequence[Row], file: BinaryIO) -> None:

@@ -101,7 +101,7 @@ def _followed(step: Step, trail: Trail, ends: dict[str, Event]) -> tuple[list[Cu
             passage = Passage(curve.extremal, curve.frame, step.way, step.monitor)
             with step.monitor.allowance(allowance(passage.first.revolutions) / 3):
                 with step.monitor.stage("continuation") as stage:
-                    journey = Journey(passage)
+                    journey = Journey(passage, careful=step.survey)
                     for kind, fraction in journey.events() if step.survey else ():
                         if kind == "end":
                             ends[curve.label] = Event(kind, fraction, curve.label)
