@@ -183,3 +183,10 @@ def test_bad_input_is_refused_before_anything_is_written(arguments, says):
     done = invoke("continue", "--param", *arguments, "-o", "out")
     assert (done.exit_code, Path("out").exists()) == (2, False)
     assert says in done.stderr
+
+
+def test_a_count_of_another_kind_takes_whole_steps():
+    text = "kind: maneuver\nmaneuver: rest-to-rest\nsize: 1\nduration: 1\nfunctional: fuel\n"
+    written(".", "rest.yaml", text + "engine: {model: stepped, levels: 1, coast: true}\n")
+    rows, _, _ = family("rest.yaml", "levels", "--to", 3)
+    assert numbers(rows, "cost") == pytest.approx([3 * (2 * n + 1) ** 2 / (n * (n + 1)) for n in (1, 2, 3)])

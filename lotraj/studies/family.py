@@ -19,6 +19,8 @@ from lotraj.studies.tables import Row, check_tables, described, figures, save_ta
 
 TABLE, CURVES = "family.csv", "curves.csv"
 SAME_COST = 1e-8
+NEAR = 0.1
+"""Of a step."""
 
 
 @dataclass
@@ -123,6 +125,12 @@ class Family:
         before, after = self.parameter.values[source], self.parameter.values[index]
         for event in outcome.events:
             self.events.append((event.event, before + event.fraction * (after - before), event.curve))
+        # A curve that ends at a branch point has only run into the other one there.
+        branches, near = (
+            [value for event, value, _ in self.events if event == "branch point"],
+            NEAR * abs(after - before),
+        )
+        self.events = [e for e in self.events if e[0] != "end" or all(abs(e[1] - value) > near for value in branches)]
         return outcome
 
     def _take(self, index: int, outcome: Outcome) -> None:

@@ -1,6 +1,7 @@
 """Reading and setting one number of a mission, by a key as `--set` takes it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,9 @@ from lotraj.mission.fields import folded
 from lotraj.mission.findings import Key, Place, printable, shorten
 from lotraj.mission.outline import value_at
 from lotraj.mission.overrides import EXPANSIONS
+from lotraj.mission.quantities import read_quantity
 from lotraj.mission.reader import Draft
+from lotraj.mission.units import NUMBER
 
 DATE = re.compile(r"\s*\d{4}-\d")
 DATE_UNIT = "UTC"
@@ -51,6 +54,10 @@ def number_at(draft: Draft, name: str, option: str) -> Number:
     value, unit = _validated(keys, key)
     if key[-1] == "geopotential" and value:
         value = value[0]
+    elif not isinstance(value, str | int | float | None) and isinstance(written, str):
+        # A kind may have made more of a plain number: a matrix of a diagonal, say, or a formula.
+        with suppress(ValueError):
+            value = read_quantity(written, NUMBER)
     if isinstance(value, bool) or not isinstance(value, int | float | None):
         raise InputError(printable(f"{option}: {'.'.join(key)} does not hold one number here, so it cannot vary."))
     return Number(".".join(key), value, unit or draft.kind.units.get(key[-1], ""), isinstance(value, int))
