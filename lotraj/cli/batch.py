@@ -96,7 +96,7 @@ def batch(
         if cost := description["cost"]:
             ranked = sorted((row["rank"], index) for index, row in enumerate(study.rows) if row["rank"])
             for rank, index in ranked[:BEST_SHOWN]:
-                click.echo(f"  {rank}. {cost} {study.rows[index][cost]:<12.7g}{plan.entry(index).label}")
+                click.echo(f"  {rank}. {cost} {study.rows[index][cost]:<12.7g} {plan.entry(index).label}")
         click.echo(f"  written to {folder / TABLE}")
     if plot and "solved" in description["counts"]:
         from lotraj.results.figures import draw

@@ -77,7 +77,7 @@ def continue_(
         for label, row in zip(labels, rows, strict=True):
             click.echo(f"{label:{width}}  {family.cost} {row[str(family.cost)]:<12.8g} {row['curve']}")
         for event, value, curve in family.events:
-            click.echo(f"{event} of the curve '{curve}' at {parameter.said(value)}")
+            click.echo(f"{event} of the curve '{curve}' at {parameter.said(value, 5)}")
         click.echo(f"written to {folder / TABLE}")
     if plot and rows:
         from lotraj.results.figures import draw

@@ -100,7 +100,7 @@ class Family:
             return f"the family has no first row, as {cause}"
         low, high = sorted(values[count - 1 : count + 1])
         limits = [
-            f"Its curve goes no further than about {said(value)}. "
+            f"Its curve goes no further than about {said(value, 4)}. "
             for event, value, curve in self.events
             if event != "branch point" and low < value < high and curve == self.rows[-1]["curve"]
         ]

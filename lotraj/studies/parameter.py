@@ -35,12 +35,13 @@ class Parameter:
     def brief(self, value: float) -> str:
         return str(self.written(value)) if self.number.is_date else f"{value:.12g}"
 
-    def said(self, value: float) -> str:
-        shown = self.brief(value) if self.number.is_date else f"{value:.7g} {self.number.unit}"
+    def said(self, value: float, digits: int = 7) -> str:
+        shown = self.brief(value) if self.number.is_date else f"{value:.{digits}g} {self.number.unit}"
         return f"{self.column} = {shown}".rstrip()
 
     def set_in(self, draft: Draft, value: float) -> Draft:
-        return changed(draft, self.number.key, str(self.written(value)), f"at {self.said(value)}")
+        text = f"{self.written(value)} {'' if self.number.is_date else self.number.unit}"
+        return changed(draft, self.number.key, text, f"at {self.said(value)}")
 
     def description(self) -> dict[str, Any]:
         values = [self.written(value) for value in self.values]
