@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from lotraj.astro.forces.surroundings import Surroundings
-from lotraj.control.layout import Law, Param, Seen
+from lotraj.control.layout import Law, Param, Seen, Y
 from lotraj.control.terms import PLAIN, Terms
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed, uniform_nodes
@@ -46,6 +46,8 @@ class Model:
             jump = self._full("jump", LANES) if self.terms.eclipses else None
             return System(rates, LANES, switching, switches, Param.ON, jump, Param.ARC_START)
         rates = self._averaged_engine()
+        if self.terms.floor:
+            rates = added(Field(self._code("averaged_floor")), rates, uniform_nodes(1), self.terms.size * (1 + LANES))
         if self.forces and self.is_pulled:
             node = self.forces.around(kernel("averaged_forces", True), kernel("locate_node", True), LANES, False, 3)
             rates = added(rates, node, uniform_nodes(self.force_nodes), self.terms.size * (1 + LANES))
@@ -94,7 +96,7 @@ class Model:
         code = self._code(f"averaged_{self.law.value}")
         if self.law is Law.SWITCHED:
             integrand, switching = summed(code, gauss_nodes(self.nodes)), Field(self._code("averaged_switching"))
-            return over_arcs(integrand, switching, self.terms.size, LANES, Param.ON, Param.ARC_START)
+            return over_arcs(integrand, switching, len(Y), LANES, Param.ON, Param.ARC_START)
         if self.forces and self.terms.eclipses:
             return self.forces.around(
                 summed(code, uniform_nodes(self.nodes)), kernel("locate_mean", True), LANES, False

@@ -21,7 +21,7 @@ from lotraj.control.layout import (
     slope_row,
 )
 from lotraj.control.models import Model
-from lotraj.control.terms import FIRST_EXTRA, PARAMETERS, Extra, Terms, Wear
+from lotraj.control.terms import FIRST_EXTRA, KNOTS, PARAMETERS, Extra, Terms, Wear
 from lotraj.control.tracks import Track
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Point
@@ -117,7 +117,7 @@ class Shooting:
         if not 0 < length < (np.inf if self.model.averaged else 1e6):
             raise IntegrationError("the flight has no sensible length")
         relative, absolute = np.full(terms.size, self.tolerance), np.full(terms.size, self.tolerance)
-        if self.model.law is Law.ALWAYS_ON and not terms.failures:
+        if self.model.law is Law.ALWAYS_ON and not terms.may_rest:
             absolute[Y.PSI_SPENT] = np.inf  # This costate then steers nothing, and must not steer the steps.
         switches = terms.switches(self.model.law)
         if terms.motion != "orbit":
@@ -125,9 +125,9 @@ class Shooting:
             steps = 40 + 3 * length * radians
             return Accuracy(relative, absolute, length / steps, int(3000 + steps * (10 + switches)))
         if self.model.averaged:
-            return Accuracy(
-                relative, absolute, length / 2, int(1500 + 1500 * bool(terms) + (length if self.model.forces else 0))
-            )
+            steps = 1500 * (1 + bool(terms)) + (length if self.model.forces else 0)
+            knots = np.linspace(0, launch.p[FIRST_EXTRA + Extra.TIME_SCALE - VARIABLES], KNOTS) if terms.floor else ()
+            return Accuracy(relative, absolute, length / 2, int(steps), tuple(knots))
         # Time grows without bound, but an error in it is an error in phase however late it comes.
         relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * np.clip(length / 20, 1, 30)
         absolute[Y.PSI_L] /= 1 + length / 100  # An error in it goes on adding to ψ_p.

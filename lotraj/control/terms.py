@@ -87,6 +87,11 @@ class Terms:
     def size(self) -> int:
         return self.first_knot + KNOTS * self.floor
 
+    @property
+    def may_rest(self) -> bool:
+        """Whether even an engine that is always on may stop. The costate of what it spends then steers the flight."""
+        return bool(self.failures or self.eclipses)
+
     def switches(self, law: Law) -> int:
         """The switching functions of the full model. That of the shadow is the first."""
         if self.levels:

@@ -15,8 +15,6 @@ FEATURES = [
     "engine.model=stepped solver.model=averaged",
     "engine.model=sail solver.model=averaged",
     "reliability solver.model=averaged",
-    "constraints.eclipses",
-    "constraints.min_altitude",
 ]
 ELEMENT_RANGES = True
 

@@ -41,6 +41,8 @@ class Accuracy:
     absolute: Array | float
     longest_step: float = np.inf
     max_steps: int = 100_000
+    corners: tuple[float, ...] = ()
+    """Places at which the rates are not smooth, so that a step should end there."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,9 @@ def _run(
     breaks = np.ascontiguousarray(breaks, dtype=float)
     if not breaks[0] < breaks[-1] < np.inf:
         raise IntegrationError("the interval is empty")
+    if accuracy.corners:
+        finer = np.union1d(breaks, np.clip(accuracy.corners, breaks[0], breaks[-1]))
+        breaks, table = finer, table[np.searchsorted(breaks, finer[:-1], side="right") - 1]
     size, stride = y.shape
     job = np.zeros(len(Job), dtype=np.int64)
     job[: Job.STEPS] = (

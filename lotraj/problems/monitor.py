@@ -75,7 +75,7 @@ class Monitor:
     def out_of_time(self) -> NoSolutionError:
         return NoSolutionError(
             f"out of time: the limit of {self.time_limit_s:g} s passed during the stage '{self.last_stage}'. "
-            "Raise the time limit, or set solver.model to averaged for a quick estimate."
+            "Raise the time limit. For a transfer, solver.model: averaged gives a quick estimate."
         )
 
     def _book(self) -> None:

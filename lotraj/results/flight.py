@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotraj.astro.bodies import DAY_S
+from lotraj.astro.bodies import BODIES, DAY_S
 from lotraj.astro.elements import Classical, classical_to_cartesian
 from lotraj.astro.forces.surroundings import Surroundings
 from lotraj.mission import Engine, Mission
@@ -14,7 +14,8 @@ from lotraj.numerics.library import load_library
 from lotraj.numerics.ode import Accuracy, System, trace
 from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
 from lotraj.results.result import Result, Table
-from lotraj.results.steering import CHANNELS, TERMS, Law, Piece, with_setting
+from lotraj.results.shadow import sun_km
+from lotraj.results.steering import CHANNELS, TERMS, Law, Piece, fit, nodes_between, with_setting
 
 PIECES_AT_ONCE = 4000
 """A long flight goes in batches, to bound its memory."""
@@ -96,7 +97,10 @@ def _fly(
     if (forces := forces_of(mission)) and forces.pull:
         departure = (mission.epoch or 0.0) + days[0] * DAY_S
         surroundings = Surroundings(forces, axes, length_km, departure, (0.0, days[1] / time_days))
-    states = _integrate(averaged, surroundings, y, inputs, pieces, places / unit)
+    if shaded := averaged and mission.eclipses:
+        inputs[:, Input.BODY_RADIUS] = mission.central_body.radius_km / length_km
+        pieces = np.hstack([pieces, _sun_channels(mission, steering, days[0], axes) / length_km])
+    states = _integrate(averaged, _rates(averaged, surroundings, shaded), y, inputs, pieces, places / unit)
 
     r, v = _at_periapsis(states[:, FIRST], states[:, SECOND]) if averaged else (states[:, FIRST], states[:, SECOND])
     return Flown(
@@ -107,6 +111,16 @@ def _fly(
         places if averaged else states[:, CLOCK] * time_days,
         states[:, CLOCK] / (2 * np.pi) if averaged else places,
     )
+
+
+def _sun_channels(mission: Mission, pieces: Array, delay_days: float, axes: Array) -> Array:
+    """The Sun's position and its radius in km, as polynomials on the pieces of an averaged result."""
+    breaks = np.append(pieces[:, Piece.START], pieces[-1:, Piece.END])
+    if not len(pieces):
+        return np.zeros((0, 4 * TERMS))
+    sun = sun_km(mission, delay_days + nodes_between(breaks)) @ axes.T
+    samples = np.pad(sun, ((0, 0), (0, 0), (0, 1)), constant_values=BODIES["sun"].radius_km)
+    return fit(breaks, pieces[:, Piece.ON], samples)[:, len(Piece) :]
 
 
 def _inputs(engine: Engine, mass_kg: float, pieces: Array, speed_km_s: float, acceleration_m_s2: float) -> Array:
@@ -137,7 +151,7 @@ def averaged_coast(mission: Mission, start: tuple[Array, Array], days: float) ->
     return flown.position_km[0], flown.velocity_km_s[0]
 
 
-def _rates(averaged: bool, surroundings: Surroundings | None) -> Field:
+def _rates(averaged: bool, surroundings: Surroundings | None, shaded: bool) -> Field:
     def kernel(name: str, *options: str) -> int:
         return load_library("lotraj.results.symbolic.flights", *options).address(name)
 
@@ -145,8 +159,9 @@ def _rates(averaged: bool, surroundings: Surroundings | None) -> Field:
         if surroundings is None:
             return Field(kernel("cartesian"))
         return surroundings.around(Field(kernel("cartesian", "forces")), Field(kernel("locate", "forces")), 0)
-    integrand = summed(kernel("averaged"), gauss_nodes(12, panels=32))
-    engine = over_arcs(integrand, Field(kernel("averaged_switching")), STATES, 0, Input.MODE, Input.ARC_START)
+    part = ["eclipses"] * shaded
+    integrand = summed(kernel("averaged", *part), gauss_nodes(12, panels=32))
+    engine = over_arcs(integrand, Field(kernel("averaged_switching", *part)), STATES, 0, Input.MODE, Input.ARC_START)
     if surroundings is None:
         return engine
     node = surroundings.around(
@@ -155,10 +170,8 @@ def _rates(averaged: bool, surroundings: Surroundings | None) -> Field:
     return added(engine, node, gauss_nodes(12, panels=8 + surroundings.forces.degree // 3), STATES)
 
 
-def _integrate(
-    averaged: bool, surroundings: Surroundings | None, y: Array, inputs: Array, pieces: Array, places: Array
-) -> Array:
-    system = System(_rates(averaged, surroundings))
+def _integrate(averaged: bool, rates: Field, y: Array, inputs: Array, pieces: Array, places: Array) -> Array:
+    system = System(rates)
     tolerance, longest = (1e-9, np.inf) if averaged else (1e-14, 1 / 32)
     states = np.tile(y, (len(places), 1))
     for first in range(0, len(pieces), PIECES_AT_ONCE):

@@ -25,3 +25,4 @@ class Input(IntEnum):
     MODE = 6
     ARC_START = 7
     ARC_END = 8
+    BODY_RADIUS = 9

@@ -13,6 +13,7 @@ from lotraj.results.extremes import least_radius
 from lotraj.results.flight import averaged_coast, engine_of, flight_of, row_states
 from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
 from lotraj.results.result import Result
+from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
 from lotraj.results.verdict import Verdict
 
@@ -24,6 +25,7 @@ REVOLUTIONS_PER_THRESHOLD = 20
 """An error in the period adds up, so misses along the track are allowed one more threshold per so many turns."""
 SAMPLED = 1e-3
 """For figures that are found from samples, or as integrals of a length that has corners."""
+FLOOR_SLACK_KM = 0.5
 
 
 def verify(result: Result) -> Verdict:
@@ -50,8 +52,10 @@ class _Examination:
         # The flight is also sampled on a grid of its own, since the rows may be few.
         starts, ends = pieces[:, Piece.START], pieces[:, Piece.END]
         own = np.linspace(starts, ends, 5).T.ravel()
-        has_setting = steering.has_setting(mission.engine, mission.reliability)
-        nodes = steering.nodes_between(np.append(starts, ends[-1:])).ravel() if has_setting else np.zeros(0)
+        needs_nodes = (
+            steering.has_setting(mission.engine, mission.reliability) or mission.eclipses or mission.min_altitude_km
+        )
+        nodes = steering.nodes_between(np.append(starts, ends[-1:])).ravel() if needs_nodes else np.zeros(0)
         places, index = np.unique(np.concatenate([self.row_places, nodes, own]), return_inverse=True)
         self.row_index, self.node_index = np.split(index[: len(index) - len(own)], [len(self.row_places)])
         self.engine = engine_of(result, mission)
@@ -69,6 +73,17 @@ class _Examination:
         check_engine(self.judged, self.mission, self.result, along, self.mission.mass_kg, final, 1e-3)
         if not self.averaged and len(self.result.steering):
             self._check_controls()
+            if self.mission.eclipses:
+                days, on = self.delay_days + flown.time_days[at], self.result.steering[:, Piece.ON]
+                check_shadow(
+                    self.judged,
+                    self.mission,
+                    self.summary,
+                    on,
+                    flown.position_km[at],
+                    days,
+                    10 * self.along_track_limit,
+                )
         self.judged.report = {
             "method": "averaged Gauss equations" if self.averaged else "Cartesian flight",
             "position_miss_km": miss.position_km,
@@ -195,6 +210,13 @@ class _Examination:
             self.judged.require(days / mission.duration_days - 1, self.limit, "the flight does not last its duration")
         if lowest < mission.central_body.radius_km:
             self.judged.faults.append("the flight passes below the surface")
+        if (
+            mission.min_altitude_km
+            and lowest < mission.central_body.radius_km + mission.min_altitude_km - FLOOR_SLACK_KM
+        ):
+            self.judged.faults.append(
+                f"the flight comes down to {lowest - mission.central_body.radius_km:.6g} km, below min_altitude"
+            )
         if mass_kg < (mission.dry_mass_kg or 0.0) - mission.mass_kg * self.limit:
             self.judged.faults.append("the flight ends below dry_mass")
 

@@ -27,10 +27,10 @@ def shadow_edge(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
     return (touching - apart) / ca.sqrt(1 - touching**2)
 
 
-def soft_light(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
-    """A step as wide as the nodes of a quadrature need."""
+def soft_light(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX, stretch: ca.SX) -> ca.SX:
+    """A step as wide as the nodes of a quadrature need. `stretch` is their spacing here, over its mean."""
     apart, touching = _cone(r, time, local, p)
-    width = extra(p, Extra.SHADOW_WIDTH)
+    width = extra(p, Extra.SHADOW_WIDTH) * stretch
     chords = (ca.sqrt(2 - 2 * cosine + width**2 / 4) for cosine in (apart, touching))
     return (1 + ca.tanh((next(chords) - next(chords)) / width)) / 2
 

@@ -89,17 +89,20 @@ def averaged_kernels(law: Law, terms: Terms = PLAIN) -> Iterator[Kernel]:
         place, dwell = at_eccentric_longitude(x, angle)
         light = 1
         if terms.eclipses:
-            light = 1 - extra(p, Extra.DARKNESS) * (1 - soft_light(position(x, place), time, inputs, p))
+            stretch = ca.sqrt(1 - x.ex**2 - x.ey**2) / dwell
+            light = 1 - extra(p, Extra.DARKNESS) * (1 - soft_light(position(x, place), time, inputs, p, stretch))
         moment = _moment(primer(x, psi._replace(longitude=0), place), place, x, psi)
         return propulsion(law, terms, moment, time, y, p, Gates(p, law is Law.SMOOTHED), light), dwell
 
     arc = p[Param.ARC_END] - p[Param.ARC_START]
     drive, dwell = drive_at(p[Param.ARC_START] + fraction * arc)
-    floor, clearances = floor_term(x, time, p) if terms.floor else (0, ca.SX(0, 1))
-    share, hamiltonian = weight * arc / (2 * ca.pi), drive.hamiltonian * dwell + floor + psi.longitude * mean_motion(x)
-    rates = ca.vertcat(canonical_equations(share * hamiltonian, x, psi), share * clearances)
+    hamiltonian = drive.hamiltonian * dwell + psi.longitude * mean_motion(x)
+    rates = canonical_equations(weight * arc / (2 * ca.pi) * hamiltonian, x, psi)
     yield Kernel(f"averaged_{law.value}", inputs, y, p, rates, LANES, node=ca.vertcat(fraction, weight))
 
+    if terms.floor:
+        floor, clearances = floor_term(x, time, p)
+        yield Kernel("averaged_floor", inputs, y, p, ca.vertcat(canonical_equations(floor, x, psi), clearances), LANES)
     if law is Law.SWITCHED:
         angle = ca.SX.sym("F")
         s = drive_at(angle)[0].output.switching

@@ -166,7 +166,7 @@ class BaseExtremal(Generic[P]):
         if law is not Law.POWER_LIMITED:
             add(*((self.minimised, 1.0) if law is Law.ALWAYS_ON else (Var.PSI_SPENT, psi_spent_scale)), Row.MISS_NORM)
             tolerance[-1] = 1e-7
-        if law is Law.ALWAYS_ON and terms.failures:
+        if law is Law.ALWAYS_ON and terms.may_rest:
             add(Var.PSI_SPENT, psi_spent_scale, Row.PSI_SPENT)
         if terms.wears:
             add(Extra.PSI_RUNNING, self.thrust, row_of(Wear.PSI_RUNNING), 1 / self.thrust)

@@ -17,7 +17,8 @@ from lotraj.problems.transfer import direct
 from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
-from lotraj.problems.transfer.perturb import with_forces, with_tesserals
+from lotraj.problems.transfer.floor import with_floor
+from lotraj.problems.transfer.perturb import is_realised, realised, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.unaverage import unaveraged
@@ -67,14 +68,14 @@ class Chain:
             return self._with_tesserals(self._best_full())
         with self.monitor.allowance(2e6):
             self._require_averaged_time()
-            if not self.transfer.scene.forces:
+            if not (self.transfer.scene.forces or self.transfer.floor):
                 return cheapest(self.guides[:1])
             alike = [family for family in self.guides if family.model.law is self.guides[0].model.law]
-            return cheapest(successes(lambda family: best_free_angles(with_forces(family)), alike))
+            return cheapest(successes(lambda family: best_free_angles(realised(family)), alike))
 
     @cached_property
     def guides(self) -> list[Extremal]:
-        """The averaged families of the mission's functional, best first. `with_forces` perturbs those that are not.
+        """The averaged families of the mission's functional, best first. `realised` adds what they lack.
 
         For the least fuel, each has exact switches where they can be had, and behind them stand the smoothed ones.
         """
@@ -84,6 +85,8 @@ class Chain:
             if self.transfer.power or self.transfer.mission.functional == "thrust":
                 return self.averaged.families
             smoothed = self.averaged.least_fuel()
+            if self.transfer.mission.eclipses:
+                return smoothed
             exact = successes(staged("averaged exact switches", with_exact_switches), smoothed[:3])
             return distinct(exact) + [family for family in smoothed if family.model.law is Law.SMOOTHED]
 
@@ -109,9 +112,7 @@ class Chain:
             and averaged.families
             and averaged.least_duration() >= transfer.duration
         ):
-            fastest = finished(
-                cheapest(successes(with_forces, averaged.least_time())), transfer.mission.solver.tolerance
-            )
+            fastest = finished(cheapest(successes(realised, averaged.least_time())), transfer.mission.solver.tolerance)
             if fastest.duration >= transfer.duration:
                 raise self._too_short(fastest)
 
@@ -193,18 +194,19 @@ class Chain:
                 guesses = (
                     successes(staged("averaged fixed range", lambda f: holding_range(f, fixed)), guesses) or guesses
                 )
-            if self.entry is Entry.AVERAGED:
-                guesses = successes(with_forces, guesses)
+            guesses = successes(with_floor if self.entry is Entry.LAST else realised, guesses)
             if full := successes(unaveraged, guesses):
-                found, leader = found + full, leader or family
+                # The floor only adds to the cost, so a family that is dearer without it need not be tried.
+                rival = guesses[0] if guesses[0].model.terms.floor and not guesses[0].model.forces else family
+                found, leader = found + full, min(rival, leader or rival, key=lambda extremal: extremal.cost)
         return found
 
     def _searched(self, found: list[Extremal]) -> list[Extremal]:
-        """The best optima near the extremals found, with the forces on those that still lack them."""
-        if self.transfer.scene.forces:
-            two_body = self._optima([extremal for extremal in found if not extremal.model.forces])
-            found = [extremal for extremal in found if extremal.model.forces] + successes(with_forces, two_body)
-        return self._optima(found)
+        """The best optima near the extremals found, with the forces and the constraints on those that lack them."""
+        ideal = self._optima([extremal for extremal in found if not is_realised(extremal)])
+        optima = self._optima([extremal for extremal in found if is_realised(extremal)] + successes(realised, ideal))
+        held = successes(with_floor, optima)
+        return held if all(extremal in optima for extremal in held) else self._optima(held)
 
     def _optima(self, found: list[Extremal]) -> list[Extremal]:
         """Search around the cheapest extremals. One that cannot be improved still counts."""

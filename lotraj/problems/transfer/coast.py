@@ -6,6 +6,7 @@ from lotraj.astro.elements import mean_anomaly, true_anomaly
 from lotraj.control.layout import ELEMENTS, Law, Var, Y
 from lotraj.control.models import Model
 from lotraj.problems.indirect.reliability import with_failure_rate
+from lotraj.problems.transfer.eclipses import shaded
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import nearest_turn
 from lotraj.problems.transfer.setup import TURN, Transfer
@@ -20,7 +21,7 @@ def empty_transfer(transfer: Transfer) -> Extremal | None:
         return None
     if 1 in transfer.moving:
         return _same_object(transfer)
-    if transfer.scene.forces and (transfer.duration or transfer.window[0]):
+    if transfer.mission.perturbations and (transfer.duration or transfer.window[0]):
         return None
     end, sign = (
         (transfer.target, -1) if transfer.target.is_point and not transfer.start.is_point else (transfer.start, 1)
@@ -60,4 +61,5 @@ def _coast(transfer: Transfer) -> Extremal:
     if transfer.scene.forces:
         coast = coast.perturbed(tesserals=transfer.scene.has_tesserals)
         coast = coast.but(model=coast.model.refined())
+        coast = shaded(coast) if transfer.mission.eclipses else coast
     return with_failure_rate(coast) if transfer.mission.reliability else coast

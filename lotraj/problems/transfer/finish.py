@@ -5,7 +5,9 @@ import numpy as np
 from lotraj.control.layout import Law
 from lotraj.problems.indirect.engine_stages import without_floor
 from lotraj.problems.indirect.engines import with_final_costate
+from lotraj.problems.transfer import eclipses
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
+from lotraj.problems.transfer.floor import trimmed
 from lotraj.problems.transfer.perturb import with_true_equator
 
 FINAL_NODES = 512
@@ -13,10 +15,12 @@ FINAL_NODES = 512
 
 
 def finished(extremal: Extremal, tolerance: float) -> Extremal:
-    extremal = with_true_equator(extremal)
+    extremal = eclipses.with_true_jumps(trimmed(with_true_equator(extremal)))
     if extremal.model.averaged:
         extremal = _refined_average(extremal.but(model=extremal.model.refined())).but(
             tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE))
+            if not extremal.model.terms
+            else float(extremal.tolerance)
         )
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
@@ -26,11 +30,14 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
         extremal = extremal.improved(1e-14)
     except ArithmeticError:
         extremal = extremal.solved()
-    return with_final_costate(with_true_equator(extremal).polished())
+    return with_final_costate(trimmed(with_true_equator(extremal), lowerings=0).polished())
 
 
 def _refined_average(extremal: Extremal) -> Extremal:
     law = extremal.model.law
+    if extremal.model.terms.eclipses:
+        extremal = eclipses.with_nodes(extremal, eclipses.FINAL_NODES).solved()
+        return extremal if law is Law.POWER_LIMITED else without_floor(extremal)
     if law is Law.POWER_LIMITED:
         return extremal
     if law is Law.SWITCHED:

@@ -10,6 +10,7 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.engine_stages import NO_FLOOR, SOFT_FLOOR
 from lotraj.problems.indirect.stages import mass_slope
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE, holding_range
+from lotraj.problems.transfer.eclipses import shaded
 from lotraj.problems.transfer.ends import End, nearest
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
@@ -50,9 +51,11 @@ def from_result(transfer: Transfer, earlier: Result) -> Extremal:
     guess = Extremal(transfer, Model(law, averaged), z, minimised, tolerance=tolerance)
     if transfer.scene.forces and summary["mission"].get("perturbations"):
         guess = guess.perturbed(tesserals=transfer.scene.has_tesserals and not averaged)
+    if mission.eclipses and "eclipse_days" in summary and not (averaged and law is Law.SWITCHED):
+        guess = shaded(guess if guess.model.forces else guess.perturbed())
     guess = guess.placed(longitude, angular_range)
     psi_spent = earlier.costates["psi_m"][0] * units.mass_kg * mass_slope(guess, np.array(1.0))
-    guess = _normalised(guess.but({Var.PSI_SPENT: 0.0 if law is Law.ALWAYS_ON else psi_spent}))
+    guess = _normalised(guess.but({Var.PSI_SPENT: psi_spent}))
     if averaged:
         family = guess.but({Var.PSI_L: 0.0}).scaled(1.0).solved()
         if not transfer.is_phased:

@@ -5,13 +5,28 @@ import numpy as np
 from lotraj.control.layout import Element, Var
 from lotraj.mission.motion import tilted
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.eclipses import with_shadow
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.floor import with_floor
+
+
+def realised(extremal: Extremal) -> Extremal:
+    """With the floor, all forces but the tesserals, and the shadow. The floor is first, as forces go wild below it."""
+    held = with_floor(extremal)
+    return held if is_realised(held) else with_floor(with_shadow(with_forces(held)))
+
+
+def is_realised(extremal: Extremal) -> bool:
+    model, transfer = extremal.model, extremal.transfer
+    return model.forces is transfer.scene.forces and model.terms.eclipses == transfer.mission.eclipses
 
 
 def with_forces(extremal: Extremal) -> Extremal:
     """The extremal under the zonal harmonics, the Sun and the Moon. One that has them stays as it is."""
     if extremal.model.forces or not extremal.transfer.scene.forces:
         return extremal
+    if not extremal.transfer.mission.perturbations:
+        return extremal.perturbed()
     start = extremal.perturbed().but({Var.STRENGTH: 0.0, Var.COAST_STRENGTH: 0.0})
     together = {Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0}
     if extremal.model.averaged:

@@ -10,9 +10,11 @@ from lotraj.mission import to_document
 from lotraj.mission.motion import check_dates
 from lotraj.numerics.ode import Path
 from lotraj.problems.indirect.engines import engine_figures, tie_break, with_power_plant
+from lotraj.problems.transfer.eclipses import eclipse_lengths
 from lotraj.problems.transfer.ends import chosen_elements
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.sampling import sample
+from lotraj.problems.transfer.setup import TURN
 from lotraj.problems.transfer.tables import Tables
 from lotraj.problems.verified import verified
 from lotraj.results.result import Result, summary_head
@@ -70,6 +72,7 @@ def _result(extremal: Extremal) -> Result:
         "min_radius_km": samples.least_radius * units.length_km,
         "max_eccentricity": samples.greatest_e,
         **dates,
+        **(_eclipse_figures(extremal, path, tables) if mission.eclipses else {}),
         **engine_figures(extremal),
         "free_elements": {key: elements for key, elements in free.items() if elements},
         "verification": None,
@@ -82,14 +85,25 @@ def _result(extremal: Extremal) -> Result:
     return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
 
 
+def _eclipse_figures(extremal: Extremal, path: Path, tables: Tables) -> dict[str, float]:
+    days = extremal.transfer.units.time_days
+    if extremal.model.averaged:
+        periods = TURN * days * (tables.elements.p / (1 - tables.elements.e**2)) ** 1.5
+        total, longest = np.trapezoid(tables.in_shadow, tables.time_days), np.max(tables.in_shadow * periods)
+    else:
+        lengths = eclipse_lengths(path) * days
+        total, longest = lengths.sum(), lengths.max(initial=0.0)
+    return {"eclipse_days": float(total), "longest_eclipse_min": float(longest * 1440)}
+
+
 def _require_flyable(extremal: Extremal, summary: dict[str, Any]) -> None:
     mission = extremal.transfer.mission
     depth_km = mission.central_body.radius_km - summary["min_radius_km"]
     if depth_km > 0:
         raise NoSolutionError(
             f"no solution: the best transfer found passes {depth_km:.4g} km below the surface, at a radius of "
-            f"{summary['min_radius_km']:.6g} km. It needs a floor, constraints.min_altitude, which this version cannot "
-            "solve yet. Try higher ends, or two transfers by way of an intermediate orbit."
+            f"{summary['min_radius_km']:.6g} km. Give it a floor, such as "
+            "`constraints: {min_altitude: 200 km}`."
         )
     if mission.revolutions is not None and not -1e-6 < summary["revolutions"] - mission.revolutions < 1 + 1e-6:
         raise NoSolutionError(

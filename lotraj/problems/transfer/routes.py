@@ -8,7 +8,7 @@ from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.chain import Chain, Entry, allowance, check_size, searched
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
-from lotraj.problems.transfer.perturb import with_forces, with_tesserals
+from lotraj.problems.transfer.perturb import realised, with_tesserals
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
 from lotraj.problems.transfer.unaverage import unaveraged
@@ -57,12 +57,12 @@ def first_chain(transfer: Transfer) -> Chain:
 
 def best_near(extremal: Extremal) -> Extremal:
     """The mission's best extremal near one that is averaged or full, with the forces or without."""
-    extremal = with_forces(extremal)
+    extremal = realised(extremal)
     if extremal.transfer.mission.solver.model == "averaged":
         return staged("averaged free elements", best_free_angles)(extremal)
     if extremal.model.averaged:
         extremal = unaveraged(extremal)
-    return with_tesserals(staged("range search", searched)(extremal))
+    return with_tesserals(realised(staged("range search", searched)(extremal)))
 
 
 def _entries(transfer: Transfer) -> list[list[Entry]]:

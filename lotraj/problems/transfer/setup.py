@@ -37,6 +37,7 @@ class Transfer(Problem):
         length_km: float = like.units.length_km if like else float(np.sqrt(self.start.a_km * self.target.a_km))
         super().__init__(mission, mission.duration_days, _units(mission, length_km), monitor)
 
+        self.floor = 0.0 if mission.min_altitude_km is None else (body.radius_km + mission.min_altitude_km) / length_km
         self.window = earliest / self.units.time_days, latest / self.units.time_days
         self.axes: Array = like.axes if like else self._axes()
         self.start_longitude, self.end_longitude = (

@@ -1,5 +1,7 @@
 """The three tables of a transfer, in the mission's frame and in physical units."""
 
+from functools import cached_property
+
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
@@ -16,6 +18,7 @@ from lotraj.problems.indirect.stages import mass, mass_slope
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.setup import TURN
 from lotraj.results.result import Table
+from lotraj.results.shadow import shadow_shares
 
 SAMPLES_PER_REVOLUTION = 36
 FEWEST_INTERVALS = 360
@@ -120,6 +123,14 @@ class Tables:
             return float(self.on.max() * self.extremal.thrust * self.units.force_n)
         return mission.engine.thrust_n or 0.0
 
+    @cached_property
+    def in_shadow(self) -> Array:
+        """0 or 1; for an averaged result, the share of a revolution's time."""
+        if not self.model.averaged:
+            return 1 - self.seen[:, Seen.LIGHT]
+        elements = self.elements._replace(p=self.elements.p * self.units.length_km)
+        return shadow_shares(self.extremal.transfer.mission, elements, self.delay_days + self.time_days)
+
     def _dates(self) -> np.ndarray:
         epoch = self.extremal.transfer.mission.epoch
         if epoch is None:
@@ -138,7 +149,7 @@ class Tables:
 
     def _settings(self) -> Table:
         mission, setting = self.extremal.transfer.mission, self.seen[:, Seen.SETTING]
-        columns = {"in_shadow": 1 - self.seen[:, Seen.LIGHT]} if mission.eclipses else {}
+        columns = {"in_shadow": self.in_shadow} if mission.eclipses else {}
         if mission.engine.model == "bounded-exhaust":
             columns["exhaust_velocity_km_s"] = setting * (mission.engine.exhaust_velocity_km_s or 0.0)
         elif mission.engine.model == "power-limited" and mission.reliability:

@@ -8,13 +8,16 @@ from lotraj.astro.forces.compiled.accelerations import perturbation
 from lotraj.astro.forces.layout import Local
 from lotraj.numerics.native.emit import Kernel, compile_kernels
 from lotraj.results.flight_layout import CLOCK, FIRST, MASS, SECOND, STATES, Input
+from lotraj.results.shadow import cone_depth
 from lotraj.results.steering import CHANNELS, LAW_LONGITUDES, TERMS, Law, Piece
 
 CONTENTS = "the equations of the independent flight"
 
 
-def build(forces: str = "") -> bytes:
-    return compile_kernels([*_cartesian(True), *_averaged_forces()] if forces else [*_cartesian(False), *_averaged()])
+def build(part: str = "") -> bytes:
+    if part == "eclipses":
+        return compile_kernels(_averaged(eclipses=True))
+    return compile_kernels([*_cartesian(True), *_averaged_forces()] if part else [*_cartesian(False), *_averaged()])
 
 
 def _cartesian(forces: bool) -> Iterator[Kernel]:
@@ -41,11 +44,16 @@ def _cartesian(forces: bool) -> Iterator[Kernel]:
     yield Kernel("cartesian", local, y, p, rates * (2 * ca.pi / longitude_rate))
 
 
-def _averaged() -> Iterator[Kernel]:
-    """The engine's share, averaged over nodes in true longitude."""
-    time, y, p, piece = _symbols("averaged")
+def _averaged(eclipses: bool = False) -> Iterator[Kernel]:
+    """The engine's share, averaged over nodes in true longitude.
+
+    With `eclipses` the arcs end at the shadow, and the engine's own switches must be smooth. Four more channels
+    then hold the Sun's position and its radius.
+    """
+    time, y, p, piece = _symbols("averaged", more=4 * eclipses)
+    channels = _channels(piece, time)
     longitude, fraction, weight = ca.SX.sym("L"), ca.SX.sym("fraction"), ca.SX.sym("weight")
-    samples = ca.reshape(_channels(piece, time), len(Law), len(LAW_LONGITUDES))
+    samples = ca.reshape(channels[: CHANNELS["averaged"]], len(Law), len(LAW_LONGITUDES))
     cos, sin = ca.cos(longitude), ca.sin(longitude)
     offsets = cos * ca.cos(ca.DM(LAW_LONGITUDES)) + sin * ca.sin(ca.DM(LAW_LONGITUDES))
     law = samples @ ((4 * offsets**2 + 2 * offsets - 1) / 5)  # Dirichlet's kernel.
@@ -53,9 +61,16 @@ def _averaged() -> Iterator[Kernel]:
     excess = ca.sqrt(ca.sumsqr(law[: Law.THRESHOLD]) + 1e-300) - law[Law.THRESHOLD]
     duty = (1 + excess / ca.sqrt(excess**2 + law[Law.WIDTH] ** 2 + 1e-300)) / 2
     throttle = piece[Piece.ON] * ca.if_else(samples[Law.WIDTH, 0] > 0, duty, p[Input.MODE])
+    r, v = _place(y, longitude)
+    if eclipses:
+        sun, sun_radius = channels[-4:-1], channels[-1]
+        distance = ca.norm_2(sun)
+        excess = -cone_depth(
+            -ca.dot(r, sun) / distance, ca.sumsqr(r), distance, p[Input.BODY_RADIUS], sun_radius
+        ) / ca.sumsqr(r)
+        throttle *= p[Input.MODE]
     thrust, mass_rate = _engine(steering, throttle, y[MASS], p)
 
-    r, v = _place(y, longitude)
     push = _local_axes(r, y[FIRST]) @ thrust
     rates = ca.vertcat(_gauss(y, r, v, push), mass_rate, ca.norm_2(thrust), _mean_motion(y))
     arc = p[Input.ARC_END] - p[Input.ARC_START]
@@ -99,8 +114,8 @@ def _dwell(y: ca.SX, r: ca.SX) -> ca.SX:
     return _mean_motion(y) * ca.sumsqr(r) / ca.norm_2(y[FIRST])
 
 
-def _symbols(model: str, forces: bool = False) -> tuple[ca.SX, ca.SX, ca.SX, ca.SX]:
-    p = ca.SX.sym("p", len(Input) + len(Piece) + TERMS * (CHANNELS[model] + (model == "full")))
+def _symbols(model: str, forces: bool = False, more: int = 0) -> tuple[ca.SX, ca.SX, ca.SX, ca.SX]:
+    p = ca.SX.sym("p", len(Input) + len(Piece) + TERMS * (CHANNELS[model] + (model == "full") + more))
     return ca.SX.sym("x", Local.SIZE if forces else 1), ca.SX.sym("y", STATES), p, p[len(Input) :]
 
 

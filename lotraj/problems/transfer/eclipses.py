@@ -1,0 +1,60 @@
+"""No thrust in the body's shadow: a continuation in its darkness, in the averaged model or with exact events."""
+
+import contextlib
+
+import numpy as np
+
+from lotraj.astro.bodies import BODIES
+from lotraj.control.layout import Law, Y
+from lotraj.control.terms import Extra
+from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.engines import with_final_costate
+from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.extremal import Extremal
+
+GUESS_NODES, FINAL_NODES = 128, 512
+WIDTH_IN_NODES = 0.9
+"""Of the averaged shadow's edge. A narrower one makes the mean ripple as it passes over the nodes."""
+GRAZING = (0.3, 0.1, 0.02)
+"""The costates' jump fades where the path meets the shadow's edge at a smaller angle than this: at first, and then
+for as long as the extremal can be followed. The thrust stops exactly at the edge in any case."""
+
+
+def shaded(extremal: Extremal) -> Extremal:
+    """A guess with the shadow at its full darkness. It must have its surroundings."""
+    transfer = extremal.transfer
+    radii = np.array([transfer.mission.central_body.radius_km, BODIES["sun"].radius_km]) / transfer.units.length_km
+    numbers = {Extra.DARKNESS: 1.0, Extra.GRAZING: GRAZING[0], Extra.BODY_RADIUS: radii[0], Extra.SUN_RADIUS: radii[1]}
+    return with_nodes(extremal.with_terms(numbers, eclipses=True), max(GUESS_NODES, extremal.model.nodes))
+
+
+def with_nodes(extremal: Extremal, nodes: int) -> Extremal:
+    return extremal.under(extremal.model.law, nodes=nodes).but({Extra.SHADOW_WIDTH: WIDTH_IN_NODES * 2 * np.pi / nodes})
+
+
+def with_shadow(extremal: Extremal) -> Extremal:
+    if extremal.model.terms.eclipses or not extremal.transfer.mission.eclipses:
+        return extremal
+    if extremal.model.averaged and extremal.model.law is Law.SWITCHED:
+        raise ArithmeticError("the averaged shadow needs smoothed switches")
+    name = "averaged eclipses" if extremal.model.averaged else "full eclipses"
+    start = shaded(with_final_costate(extremal)).but({Extra.DARKNESS: 0.0})
+    return staged(name, lambda e: e.moved({Extra.DARKNESS: 1.0}, yielding=True, steps=40))(start)
+
+
+def with_true_jumps(extremal: Extremal) -> Extremal:
+    """With as little fading of the jumps as converges, and pays."""
+    if extremal.model.terms.eclipses and not extremal.model.averaged:
+        with contextlib.suppress(ArithmeticError):
+            for grazing in GRAZING[1:]:
+                sharper = extremal.but({Extra.GRAZING: grazing}).corrected(8)
+                if sharper.cost > extremal.cost + 1e-7:
+                    break
+                extremal = sharper
+    return extremal
+
+
+def eclipse_lengths(path: Path) -> np.ndarray:
+    """The time spent in each pass through the shadow, on a path of the full model."""
+    edges = np.flatnonzero(np.diff(1 - (path.modes & 1), prepend=0, append=0))
+    return np.diff(path(path.breaks[edges])[:, Y.CLOCK])[::2]

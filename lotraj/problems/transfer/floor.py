@@ -1,0 +1,103 @@
+"""The altitude floor: raise it from under an extremal that breaks it, then trim it to the path that is flown.
+
+`control.symbolic.constraints.floor_term` holds the periapsis to the floor on average around each of a few knots.
+A margin for each knot then makes up for the difference between that average and the least radius.
+"""
+
+import numpy as np
+
+from lotraj.control.layout import Y
+from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra
+from lotraj.numerics.fields import Array
+from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.extremal import Extremal
+from lotraj.results.extremes import lowest_points
+
+SOFT_CONTACT, HARD_CONTACT = 1.0, 1e-3
+AIM_KM, AIM_FRACTION = 0.1, 1e-6
+"""The lowest point is aimed this far above the floor, by whichever is more."""
+TRIMS, RAISES = 4, 12
+_CONTACTS, _MARGINS = (slice(first, first + KNOTS) for first in (Extra.CONTACTS, Extra.MARGINS))
+
+
+def with_floor(extremal: Extremal) -> Extremal:
+    """The extremal itself if it keeps above the floor, or is held by it already."""
+    floor = extremal.transfer.floor
+    if not floor or extremal.model.terms.floor:
+        return extremal
+    _, radii, periapses = _heights(extremal)
+    if radii.min() >= floor:
+        return extremal
+
+    def raised(guess: Extremal) -> Extremal:
+        held = guess.solved(yielding=True).moved({Extra.LOWEST: floor}, yielding=True, steps=120)
+        goal = {Extra.TIME_SCALE: held.duration, Extra.LOG_CONTACT: np.log(HARD_CONTACT)}
+        return held.moved(goal, yielding=True)
+
+    lowest = periapses[1].min() - 0.1 * CLEARANCE_UNIT
+    clearances = np.interp(np.linspace(0, extremal.duration, KNOTS), *periapses) - lowest
+    start = {Extra.CONTACTS + k: -clearance / CLEARANCE_UNIT for k, clearance in enumerate(clearances)}
+    start |= {Extra.LOWEST: lowest, Extra.LOG_CONTACT: np.log(SOFT_CONTACT), Extra.TIME_SCALE: extremal.duration}
+    name = "averaged floor" if extremal.model.averaged else "full floor"
+    return staged(name, raised)(extremal.with_terms(start, floor=True))
+
+
+def trimmed(extremal: Extremal, lowerings: int = TRIMS) -> Extremal:
+    """With its lowest point just above the floor, where the floor holds it."""
+    extremal = with_floor(extremal)
+    if not extremal.model.terms.floor:
+        return extremal
+    return staged("floor trim", lambda e: _trimmed(e, lowerings))(extremal)
+
+
+def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
+    floor = extremal.transfer.floor
+    aim = max(AIM_KM / extremal.transfer.units.length_km, AIM_FRACTION * floor)
+    safe = None
+    for attempt in range(lowerings + RAISES):
+        times, radii, _ = _heights(extremal)
+        change = _margin_changes(extremal, times, radii - floor, aim)
+        if radii.min() >= floor - 1e-3 * aim:
+            safe = extremal if safe is None or extremal.cost < safe.cost else safe
+            if attempt >= lowerings or (radii.min() < floor + 4 * aim and change.min() > -30 * aim):
+                break
+        margins = extremal.z[_MARGINS] + (change if attempt < lowerings else 1.3 * np.maximum(change, 0))
+        try:
+            extremal = extremal.moved(dict(enumerate(margins, Extra.MARGINS)), yielding=True, steps=15)
+        except ArithmeticError:
+            if safe is None:
+                raise
+            break
+    if safe is None:
+        raise Stalled("the path could not be lifted above the floor")
+    return safe
+
+
+def _margin_changes(extremal: Extremal, times: Array, gaps: Array, aim: float) -> Array:
+    """A knot that holds the path goes to the lowest point near it. One that does not is lifted only if none is near."""
+    contacts = extremal.z[_CONTACTS]
+    distance = np.abs(np.minimum(times / extremal.z[Extra.TIME_SCALE], 1.0)[:, None] * (KNOTS - 1) - np.arange(KNOTS))
+    is_near = distance < 1
+    # An end that lies on the floor stays there, whatever the knots do.
+    wanted = np.where((gaps > -1e-3 * aim) & (gaps < aim), 0.0, aim - gaps)
+    change = np.where(is_near, wanted[:, None], -CLEARANCE_UNIT).max(axis=0) * (contacts > 0)
+    for point in np.flatnonzero((wanted > 0) & ~(is_near & (contacts > 0)).any(axis=1)):
+        knot = np.argmin(distance[point])
+        change[knot] = max(change[knot], wanted[point] - CLEARANCE_UNIT * contacts[knot])
+    return change
+
+
+def _heights(extremal: Extremal) -> tuple[Array, Array, tuple[Array, Array]]:
+    """The times and radii of the low points of the path; and those of the osculating periapsis all along it."""
+    path = extremal.shooting.path(extremal.z)
+    x = np.append(np.linspace(path.breaks[:-1], path.breaks[1:], 6, endpoint=False).T, path.breaks[-1])
+    x = np.union1d(x, np.linspace(x[0], x[-1], 1000))
+    y = path(x)
+    p, e_vector = y[:, Y.P], y[:, Y.EX] + 1j * y[:, Y.EY]
+    periapses = p / (1 + np.abs(e_vector))
+    if extremal.model.averaged:
+        return x, periapses, (x, periapses)
+    anomaly = e_vector * np.exp(-1j * x)
+    places, radii = lowest_points(x, p / (1 + anomaly.real), -p * anomaly.imag / (1 + anomaly.real) ** 2)
+    return np.interp(places, x, y[:, Y.CLOCK]), radii, (y[:, Y.CLOCK], periapses)
