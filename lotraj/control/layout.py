@@ -67,7 +67,7 @@ class Param(_Index):
     """The time of departure. The clock counts from there."""
     STRENGTH = auto()
     TESSERALS = auto()
-    """Factors on all perturbations, and on the tesseral harmonics among them."""
+    """A factor on all perturbations, and the weight of the tesseral harmonics in the costate equations."""
     ON = auto()
     """The mode of the first switching function. Those of a model's further ones follow it."""
 

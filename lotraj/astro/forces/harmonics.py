@@ -16,25 +16,33 @@ def harmonics_table(cosines: Array, sines: Array, order: int, radius: float) -> 
     """For fully normalised coefficients up to `order`, in units where μ = 1."""
     degree, order = len(cosines) + 2, order + 3
     n, m = np.indices((degree + 1, degree + 1))
-    kept = m <= np.minimum(n, order)
+    kept = np.nonzero((m <= np.minimum(n, order)).T)[::-1]
     factorials = np.array([float(math.factorial(k)) for k in range(2 * degree + 1)])
     norms = np.sqrt(np.where(m > 0, 2, 1) * (2 * n + 1) * factorials[np.abs(n - m)] / factorials[n + m])
 
     fields = {"": np.pad(cosines - 1j * sines, (0, 3)) * norms / radius}
-    taylor = np.zeros((np.count_nonzero(kept), 2, TAYLOR))
+    # The recursion leaves the factors between the sectorial harmonics to the coefficients.
+    sectorial = np.sqrt(np.cumprod([1.0, 3.0, *(1 + 0.5 / np.arange(2, degree + 1))]))
+    taylor = np.zeros((len(kept[0]), 2, TAYLOR))
     for column, name in enumerate(DERIVATIVES):
         fields[name] = _derivative(fields[name[:-1]], name[-1]) / radius
-        normalised = (fields[name] / norms)[kept]
+        normalised = (fields[name] / norms * sectorial)[kept]
         taylor[:, 0, column], taylor[:, 1, column] = normalised.real, -normalised.imag
 
-    n, m = n[kept].astype(float), m[kept].astype(float)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        diagonal = np.sqrt((2 * n + 1) / (2 * n) * np.where(n == 1, 2, 1))
-        first = np.where(m < n, np.sqrt((4 * n**2 - 1) / (n**2 - m**2)), diagonal)
-        second = np.where(m < n - 1, np.sqrt((2 * n + 1) * ((n - 1) ** 2 - m**2) / ((2 * n - 3) * (n**2 - m**2))), 0)
+    n, m = n[kept] + 1, m[kept]
+    first = np.sqrt((4 * n**2 - 1) / (n**2 - m**2))
+    second = np.sqrt((2 * n + 1) * ((n - 1) ** 2 - m**2) / (np.abs(2 * n - 3) * (n**2 - m**2)))
     head = np.zeros(Harmonics.DATA)
-    head[: Harmonics.TERMS + 1] = radius, degree, order, 2 * len(n)
-    return np.concatenate([head, np.repeat(first, 2), np.repeat(second, 2), taylor.ravel()])
+    head[: Harmonics.TERMS + 1] = radius, degree, order, len(n)
+    return _aligned(np.concatenate([head, taylor.ravel(), np.column_stack([first, second]).ravel()]))
+
+
+def _aligned(table: Array) -> Array:
+    """A copy that starts on a cache line. Vector loads that straddle two take twice as long."""
+    memory = np.empty(len(table) + 8)
+    copy = memory[-memory.ctypes.data % 64 // 8 :][: len(table)]
+    copy[:] = table
+    return copy
 
 
 def _derivative(field: np.ndarray, axis: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What a perturbed kernel is told about its surroundings, and the contexts of the loop that tells it.
 
-Tables and long recursions stay out of the expressions. Before each call a loop evaluates them at the current place
-and time, and passes a local Taylor model in the plain inputs `x`. The expressions differentiate that model.
+The forces stay out of the kernels that use them. Before each call a loop expands those that the mission has about the
+current place and time, and passes the sum of their Taylor models in the plain inputs `x`. Kernels differentiate that.
 """
 
 from enum import IntEnum
@@ -11,6 +11,23 @@ DERIVATIVES = ("x", "y", "z", "xx", "xy", "xz", "yy", "yz", "xxx", "xxy", "xxz",
 TAYLOR = 16
 """DERIVATIVES, padded to a whole vector."""
 THIRD_BODIES = ("sun", "moon")
+
+
+class Taylor(IntEnum):
+    """The model of a force, by position r and time t. A symmetric matrix is kept as six numbers.
+
+    The tesseral harmonics are in it with the weight w that they have in the costate equations, and again on their own.
+    Of the second derivatives, H needs only those of A·a, where A is the primer vector.
+    """
+
+    ACCELERATION = 0
+    TESSERAL = 3
+    """Kernels without dual parts get no more than these two."""
+    SLOPES = 6
+    TESSERAL_SLOPES = 15
+    CURVATURE = 24
+    """The derivatives of ∂(A·a)/∂r. Each of the three holds those by r, then those by t. These go on with w."""
+    SIZE = 36
 
 
 class Local(IntEnum):
@@ -28,22 +45,30 @@ class Local(IntEnum):
     """The body-fixed position about which the potential is expanded."""
     ZONAL = PLACE + 3
     TESSERAL = ZONAL + TAYLOR
-    SIZE = TESSERAL + TAYLOR
+    POSITION = TESSERAL + TAYLOR
+    PRIMER = POSITION + 3
+    WEIGHT = PRIMER + 3
+    """With TIME, these three are the point about which the forces are expanded."""
+    MODEL = WEIGHT + 1
+    SIZE = MODEL + Taylor.SIZE
 
 
 class Context(IntEnum):
     CODE = 0
     KERNEL = 1
     LOCATOR = 2
-    """A field that gives the position and the time."""
+    """A field that gives the position and the time; with dual parts, then also the primer and the weight."""
     STRIDE = 3
     OWN_INPUTS = 4
     LOCAL = 5
     SCRATCH = 6
-    ORIENTATION = 7
-    ZONAL = 8
-    TESSERAL = 9
-    BODIES = 10
+    THIRD_BODY = 7
+    GEOPOTENTIAL = 8
+    """Fields that give the Taylor model of one force."""
+    ORIENTATION = 9
+    ZONAL = 10
+    TESSERAL = 11
+    BODIES = 12
     """Addresses of tables, or 0, from ORIENTATION on."""
 
 
@@ -60,7 +85,10 @@ class Samples(IntEnum):
 
 
 class Harmonics(IntEnum):
-    """Head of a table of harmonics. After it come, for each term, two factors of the recursion, then its TAYLOR."""
+    """Head of a table of harmonics, whose terms go order by order.
+
+    After it come each term's TAYLOR for its real and imaginary parts, then each term's two factors for the next degree.
+    """
 
     RADIUS = 0
     DEGREE = 1

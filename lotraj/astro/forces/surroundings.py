@@ -8,7 +8,7 @@ from lotraj.astro import egm96, ephemeris, frames
 from lotraj.astro.bodies import BODIES, DAY_S, Body
 from lotraj.astro.elements import Array
 from lotraj.astro.forces.harmonics import harmonics_table
-from lotraj.astro.forces.layout import THIRD_BODIES, Context, Harmonics, Local, Samples
+from lotraj.astro.forces.layout import THIRD_BODIES, Context, Local, Samples, Taylor
 from lotraj.numerics.fields import Field
 from lotraj.numerics.library import load_library
 
@@ -45,7 +45,7 @@ class Surroundings:
         self.time_s = float(np.sqrt(length_km**3 / forces.body.mu_km3_s2))
         self.to_gcrf = forces.to_gcrf @ axes.T
         self.local = np.zeros(Local.SIZE)
-        self.local[Local.MOTION : Local.AXES : 6] = 1e9  # Out of the way, for the bodies that are left out.
+        self.local[[Local.TIME, Local.WEIGHT]] = np.nan, 1.0
         self.tables: dict[int, Array] = {}
         for slot, name in enumerate(THIRD_BODIES):
             if name in forces.third_bodies:
@@ -63,15 +63,16 @@ class Surroundings:
 
     def around(self, kernel: Field, locator: Field, lanes: int, tesserals: bool = True, own_inputs: int = 1) -> Field:
         """`kernel`, told of its surroundings at the position and time that `locator` gives. For one thread."""
-        local = self.local.copy()
-        terms = max((table[Harmonics.TERMS] for slot, table in self.tables.items() if _is_harmonics(slot)), default=0)
-        scratch = np.zeros(int(terms) + 64)
+        local, scratch = self.local.copy(), np.zeros(Taylor.SIZE + 8 * lanes)
+        library = load_library("lotraj.astro.forces.compiled.accelerations")
+        forces = [Field(library.address(name + "_plain" * (not lanes))) for name in ("third_body", "geopotential")]
         code = load_library("lotraj.astro.forces.compiled.loops").address("surround")
         context = [code, kernel.address, locator.address, 1 + lanes, own_inputs, local.ctypes.data, scratch.ctypes.data]
+        context += [force.address for force in forces]
         for slot in range(Context.ORIENTATION, Context.BODIES + len(THIRD_BODIES)):
             wanted = slot in self.tables and (tesserals or slot != Context.TESSERAL)
             context.append(self.tables[slot].ctypes.data if wanted else 0)
-        return Field(*context, keep=(self, kernel, locator, local, scratch))
+        return Field(*context, keep=(self, kernel, locator, forces, local, scratch))
 
     def _instants(self, name: str, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Array:
         step = SAMPLING_S[name]
@@ -95,7 +96,3 @@ class Surroundings:
         matrices = (frames.gcrf_to_intermediate(instants) @ self.to_gcrf).reshape(-1, 9)
         rates = np.asarray(np.gradient(matrices, instants, axis=0))
         return self._table(instants, matrices, rates, float(frames.earth_rotation_angle(self.epoch)))
-
-
-def _is_harmonics(slot: int) -> bool:
-    return slot in (Context.ZONAL, Context.TESSERAL)

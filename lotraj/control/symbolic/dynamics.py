@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import casadi as ca
 
-from lotraj.astro.forces.compiled.accelerations import perturbation
+from lotraj.astro.forces.compiled.model import perturbation_term, unweighted_term
 from lotraj.astro.forces.layout import Local
 from lotraj.control.layout import COSTATES, Law, Param, Y
 from lotraj.control.symbolic.constraints import floor_term, shadow_edge, soft_light
@@ -15,7 +15,7 @@ from lotraj.control.symbolic.motion import (
     State,
     at_eccentric_longitude,
     at_true_longitude,
-    local_axes,
+    cartesian,
     longitude_rate,
     mean_motion,
     position,
@@ -45,6 +45,9 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
         hamiltonian += _perturbation_term(vector, place, x, time, inputs, p)
 
     rates = ca.vertcat(canonical_equations(hamiltonian, x, psi), drive.added_rates, clearances)
+    if forces:
+        unweighted = p[Param.STRENGTH] * unweighted_term(_point(vector, place, x, time, p), inputs)
+        rates[: COSTATES.start] += ca.gradient(unweighted, y[COSTATES])
     angular_rate = rates[Y.CLOCK]
     rates[Y.CLOCK] = 1
     # The longitude is a clock only while it advances. Elsewhere an infinite rate fails the step.
@@ -123,23 +126,29 @@ def force_kernels() -> Iterator[Kernel]:
     time, fraction, weight = inputs[0], inputs[1], inputs[2]
     x, psi = split(y)
     place = at_true_longitude(x._replace(longitude=2 * ca.pi * fraction))
-    term = _perturbation_term(primer(x, psi._replace(longitude=0), place), place, x, time, inputs, p)
+    vector = primer(x, psi._replace(longitude=0), place)
+    term = _perturbation_term(vector, place, x, time, inputs, p)
     rates = canonical_equations(weight * term * mean_motion(x) / longitude_rate(x, place), x, psi)
     yield Kernel("averaged_forces", inputs, y, p, rates, LANES)
-    yield Kernel(
-        "locate_node", inputs, y, p, ca.vertcat(position(x, place), time + p[Param.DELAY]), LANES, differentiated=0
-    )
+    yield Kernel("locate_node", inputs, y, p, _point(vector, place, x, time, p), LANES, differentiated=0)
 
-    yield Kernel("locate_mean", inputs, y, p, ca.vertcat(1, 0, 0, time + p[Param.DELAY]), LANES, differentiated=0)
+    # A mean over the revolution needs only the Sun, and any place will do.
+    anywhere = ca.vertcat(1, 0, 0, time + p[Param.DELAY], ca.SX(4, 1))
+    yield Kernel("locate_mean", inputs, y, p, anywhere, LANES, differentiated=0)
 
-    here = ca.vertcat(position(x, at_true_longitude(x._replace(longitude=inputs[0]))), y[Y.CLOCK] + p[Param.DELAY])
+    place = at_true_longitude(x._replace(longitude=inputs[0]))
+    here = _point(primer(x, psi, place), place, x, y[Y.CLOCK], p)
     yield Kernel("locate", inputs, y, p, here, LANES, differentiated=0)
-    yield Kernel("locate_plain", inputs, y, p, here)
+    yield Kernel("locate_plain", inputs, y, p, here[:4])
 
 
 def _perturbation_term(vector: ca.SX, place: Place, x: State, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
-    acceleration = perturbation(position(x, place), time + p[Param.DELAY], local, p[Param.TESSERALS])
-    return p[Param.STRENGTH] * ca.dot(local_axes(x, place) @ vector, acceleration)
+    return p[Param.STRENGTH] * perturbation_term(_point(vector, place, x, time, p), local)
+
+
+def _point(vector: ca.SX, place: Place, x: State, time: ca.SX, p: ca.SX) -> ca.SX:
+    """The position, the time, the Cartesian primer vector and the weight of the tesserals."""
+    return ca.vertcat(position(x, place), time + p[Param.DELAY], cartesian(x, place, vector), p[Param.TESSERALS])
 
 
 def symbols(forces: bool, terms: Terms = PLAIN) -> tuple[ca.SX, ca.SX, ca.SX]:

@@ -69,11 +69,13 @@ def plane_axes(ix: ca.SX, iy: ca.SX) -> ca.SX:
     return ca.horzcat(first, second, pole) / (1 + ix**2 + iy**2)
 
 
-def local_axes(x: State, place: Place) -> ca.SX:
-    """As columns: the radial, transverse and normal directions."""
-    first, second, pole = ca.horzsplit(plane_axes(x.ix, x.iy))
-    return ca.horzcat(first * place.cos + second * place.sin, second * place.cos - first * place.sin, pole)
+def cartesian(x: State, place: Place, vector: ca.SX) -> ca.SX:
+    """From radial, transverse and normal components. (ix, iy, 0) is the Gibbs vector that tilts the plane."""
+    cos, sin, tilt = place.cos, place.sin, ca.vertcat(x.ix, x.iy, 0)
+    flat = ca.vertcat(vector[0] * cos - vector[1] * sin, vector[0] * sin + vector[1] * cos, vector[2])
+    return flat + 2 / (1 + x.ix**2 + x.iy**2) * ca.cross(tilt, flat + ca.cross(tilt, flat))
 
 
 def position(x: State, place: Place) -> ca.SX:
-    return x.p / place.b1 * local_axes(x, place)[:, 0]
+    height = 2 / (1 + x.ix**2 + x.iy**2) * (x.ix * place.sin - x.iy * place.cos)
+    return x.p / place.b1 * ca.vertcat(place.cos + x.iy * height, place.sin - x.ix * height, height)

@@ -18,9 +18,10 @@ from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, h
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.floor import with_floor
-from lotraj.problems.transfer.perturb import is_realised, realised, with_tesserals
+from lotraj.problems.transfer.perturb import is_realised, realised
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 
 AVERAGING_HELPS = 2.0

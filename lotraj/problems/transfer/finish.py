@@ -9,6 +9,7 @@ from lotraj.problems.transfer import eclipses
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.floor import trimmed
 from lotraj.problems.transfer.perturb import with_true_equator
+from lotraj.problems.transfer.tesserals import is_unweighted
 
 FINAL_NODES = 512
 """Where A passes through zero, |A| has corners, and a quadrature converges only as the square of its nodes."""
@@ -27,7 +28,7 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
         tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
         extremal = extremal.but(tolerance=float(np.clip(tighter, 1e-13, SEARCH_TOLERANCE)))
     try:
-        extremal = extremal.improved(1e-14)
+        extremal = extremal.solved() if is_unweighted(extremal) else extremal.improved(1e-14)
     except ArithmeticError:
         extremal = extremal.solved()
     return with_final_costate(trimmed(with_true_equator(extremal), lowerings=0).polished())

@@ -50,7 +50,7 @@ def from_result(transfer: Transfer, earlier: Result) -> Extremal:
     tolerance = GUESS_TOLERANCE if averaged else SEARCH_TOLERANCE
     guess = Extremal(transfer, Model(law, averaged), z, minimised, tolerance=tolerance)
     if transfer.scene.forces and summary["mission"].get("perturbations"):
-        guess = guess.perturbed(tesserals=transfer.scene.has_tesserals and not averaged)
+        guess = guess.perturbed()
     if mission.eclipses and "eclipse_days" in summary and not (averaged and law is Law.SWITCHED):
         guess = shaded(guess if guess.model.forces else guess.perturbed())
     guess = guess.placed(longitude, angular_range)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lotraj.control.layout import Law, Var
+from lotraj.control.layout import Law
 from lotraj.errors import NoSolutionError
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.attempts import successes
@@ -13,11 +13,12 @@ from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, allowance, check_
 from lotraj.problems.transfer.curves import ROUGHNESS, SAME_COST, Curve, log_cost, packed, ranking
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished, with_final_costate
-from lotraj.problems.transfer.perturb import with_forces, with_tesserals
+from lotraj.problems.transfer.perturb import with_forces
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
 from lotraj.problems.transfer.routes import STRONG_DRIFT, best_extremal, first_chain
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.tesserals import with_tesserals, without_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
 
@@ -55,10 +56,7 @@ def direct_finds(transfer: Transfer, required: bool) -> list[Extremal]:
         return []
     if best.model.averaged:
         return [_finished(best)]
-    if best.model.tesserals:
-        zonal = best.moved({Var.TESSERALS: 0.0}, yielding=True, steps=40)
-        best = zonal.but(model=replace(zonal.model, tesserals=False)).improved()
-    return [best]
+    return [without_tesserals(best)]
 
 
 def has_many_optima(extremal: Extremal) -> bool:

@@ -40,14 +40,6 @@ def with_forces(extremal: Extremal) -> Extremal:
     return staged("full perturbed", lambda e: _moved(e, together))(start)
 
 
-def with_tesserals(extremal: Extremal) -> Extremal:
-    """They come last: they cannot be averaged, and cost several times as much to fly as all other forces."""
-    if extremal.model.averaged or extremal.model.tesserals or not extremal.transfer.scene.has_tesserals:
-        return extremal
-    start = extremal.perturbed(tesserals=True).but({Var.TESSERALS: 0.0})
-    return staged("tesseral harmonics", lambda e: _moved(e, {Var.TESSERALS: 1.0}))(start)
-
-
 def with_true_equator(extremal: Extremal) -> Extremal:
     """With a `geo` target in the equator of the day on which the extremal arrives."""
     transfer, mission = extremal.transfer, extremal.transfer.mission

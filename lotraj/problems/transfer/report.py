@@ -16,6 +16,7 @@ from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.sampling import sample
 from lotraj.problems.transfer.setup import TURN
 from lotraj.problems.transfer.tables import Tables
+from lotraj.problems.transfer.tesserals import tesseral_note
 from lotraj.problems.verified import verified
 from lotraj.results.result import Result, summary_head
 
@@ -81,7 +82,7 @@ def _result(extremal: Extremal) -> Result:
         "costate_axes": tables.costate_axes().tolist(),
         "steering_axes": transfer.axes.tolist(),
     }
-    summary |= tie_break(extremal)
+    summary |= tie_break(extremal) | tesseral_note(extremal)
     return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
 
 

@@ -8,9 +8,10 @@ from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.chain import Chain, Entry, allowance, check_size, searched
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
-from lotraj.problems.transfer.perturb import realised, with_tesserals
+from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
 

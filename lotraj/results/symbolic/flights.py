@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import casadi as ca
 
-from lotraj.astro.forces.compiled.accelerations import perturbation
+from lotraj.astro.forces.compiled.model import perturbation
 from lotraj.astro.forces.layout import Local
 from lotraj.numerics.native.emit import Kernel, compile_kernels
 from lotraj.results.flight_layout import CLOCK, FIRST, MASS, SECOND, STATES, Input
@@ -35,7 +35,7 @@ def _cartesian(forces: bool) -> Iterator[Kernel]:
     thrust += p[Input.LIGHTNESS] / ca.sumsqr(r) * normal[0] * ca.fabs(normal[0]) * normal
     push = _local_axes(r, h) @ thrust
     if forces:
-        push += perturbation(r, y[CLOCK], local)
+        push += perturbation(local)
         yield Kernel("locate", local, y, p, ca.vertcat(r, y[CLOCK]))
 
     gravity = -r / ca.norm_2(r) ** 3
@@ -86,7 +86,7 @@ def _averaged_forces() -> Iterator[Kernel]:
     local, y, p, _ = _symbols("averaged", forces=True)
     time, fraction, weight = local[0], local[1], local[2]
     r, v = _place(y, 2 * ca.pi * fraction)
-    rates = weight * _dwell(y, r) * _gauss(y, r, v, perturbation(r, time, local))
+    rates = weight * _dwell(y, r) * _gauss(y, r, v, perturbation(local))
     yield Kernel("averaged_forces", local, y, p, ca.vertcat(rates, ca.SX(STATES - rates.numel(), 1)))
     yield Kernel("locate_node", local, y, p, ca.vertcat(r, time))
 

@@ -1,49 +1,54 @@
-"""Each perturbing acceleration as an expression in position and time, near the point that `local` describes."""
+"""Each perturbing acceleration as an expression near the point that `local` describes, and its kernels."""
+
+from functools import partial
 
 import casadi as ca
 
-from lotraj.astro.forces.layout import DERIVATIVES, TAYLOR, THIRD_BODIES, Local
+from lotraj.astro.forces.compiled.model import expansion
+from lotraj.astro.forces.layout import DERIVATIVES, TAYLOR, Local, Taylor
+from lotraj.numerics.native.emit import Kernel, compile_kernels
+
+CONTENTS = "the perturbing forces"
 
 
-def perturbation(r: ca.SX, time: ca.SX, local: ca.SX, tesserals: ca.SX | float = 1.0) -> ca.SX:
-    """The sum of all forces. `tesserals` is the strength of the tesseral harmonics."""
-    elapsed = time - local[Local.TIME]
-    return _third_bodies(r, elapsed, local) + _geopotential(r, elapsed, local, tesserals)
+def build() -> bytes:
+    local, motion, mu = ca.SX.sym("local", Local.SIZE), ca.SX.sym("motion", 6), ca.SX.sym("mu")
+    forces = {"third_body": partial(_third_body, local, motion, mu), "geopotential": partial(_geopotential, local)}
+    kernels = []
+    for name, force in forces.items():
+        numbers = expansion(force, local)
+        kernels.append(Kernel(name, local, motion, mu, numbers))
+        kernels.append(Kernel(f"{name}_plain", local, motion, mu, numbers[: Taylor.SLOPES]))
+    return compile_kernels(kernels)
 
 
-def _third_bodies(r: ca.SX, elapsed: ca.SX, local: ca.SX) -> ca.SX:
+def _third_body(local: ca.SX, motion: ca.SX, mu: ca.SX, offset: ca.SX, elapsed: ca.SX, _: ca.SX) -> ca.SX:
     """The pull on the spacecraft, less that on the central body."""
-    total = ca.SX.zeros(3)
-    for slot in range(len(THIRD_BODIES)):
-        motion = local[Local.MOTION + 6 * slot :]
-        body = motion[:3] + motion[3:6] * elapsed
-        total += local[Local.MU + slot] * (_inverse_square(body - r) - _inverse_square(body))
-    return total
+    body, r = motion[:3] + motion[3:] * elapsed, local[Local.POSITION : Local.POSITION + 3] + offset
+    return _inverse_square(mu, body - r) - _inverse_square(mu, body)
 
 
-def _inverse_square(vector: ca.SX) -> ca.SX:
-    square = ca.sumsqr(vector)
-    return vector / (square * ca.sqrt(square))
+def _inverse_square(mu: ca.SX, vector: ca.SX) -> ca.SX:
+    inverse = 1 / ca.norm_2(vector)
+    return mu * inverse**3 * vector
 
 
-def _geopotential(r: ca.SX, elapsed: ca.SX, local: ca.SX, tesserals: ca.SX | float) -> ca.SX:
+def _geopotential(local: ca.SX, offset: ca.SX, elapsed: ca.SX, heavier: ca.SX) -> ca.SX:
+    """The recursion gives the derivatives in body-fixed axes. The rotation of those is differentiated here."""
+    zonal, tesseral = (local[first : first + TAYLOR] for first in (Local.ZONAL, Local.TESSERAL))
+    known = dict(zip(DERIVATIVES, ca.vertsplit(zonal + (local[Local.WEIGHT] + heavier) * tesseral), strict=False))
     axes = ca.reshape(local[Local.AXES : Local.AXES + 9], 3, 3).T
     turn = ca.vertcat(0, 0, local[Local.SPIN] * elapsed)
-    offset = axes @ r - ca.cross(turn, axes @ r) - local[Local.PLACE : Local.PLACE + 3]
+    moved = axes @ offset - ca.cross(turn, local[Local.PLACE : Local.PLACE + 3] + axes @ offset)
 
-    def acceleration(first: int) -> ca.SX:
-        known = dict(zip(DERIVATIVES, ca.vertsplit(local[first : first + TAYLOR]), strict=False))
+    def derivative(name: str) -> ca.SX:
+        name = "".join(sorted(name))
+        return known[name] if name in known else -derivative(name[:-2] + "xx") - derivative(name[:-2] + "yy")
 
-        def derivative(name: str) -> ca.SX:
-            name = "".join(sorted(name))
-            return known[name] if name in known else -derivative(name[:-2] + "xx") - derivative(name[:-2] + "yy")
+    def component(a: str) -> ca.SX:
+        curvature = ca.blockcat([[derivative(a + b + c) for b in "xyz"] for c in "xyz"])
+        slope = ca.vertcat(*(derivative(a + b) for b in "xyz"))
+        return derivative(a) + ca.dot(slope + curvature @ moved / 2, moved)
 
-        def component(a: str) -> ca.SX:
-            curvature = ca.blockcat([[derivative(a + b + c) for b in "xyz"] for c in "xyz"])
-            slope = ca.vertcat(*(derivative(a + b) for b in "xyz"))
-            return derivative(a) + ca.dot(slope + curvature @ offset / 2, offset)
-
-        return ca.vertcat(*map(component, "xyz"))
-
-    fixed = acceleration(Local.ZONAL) + tesserals * acceleration(Local.TESSERAL)
+    fixed = ca.vertcat(*map(component, "xyz"))
     return axes.T @ (fixed + ca.cross(turn, fixed))

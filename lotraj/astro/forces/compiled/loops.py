@@ -2,21 +2,18 @@
 
 import numpy as np
 
-from lotraj.astro.forces.layout import TAYLOR, THIRD_BODIES, Context, Harmonics, Local, Samples
-from lotraj.numerics.native.machine import FIELD, Doubles, Words, at, call, combine, compiled, doubles_at, export
+from lotraj.astro.forces.compiled.recursion import expand_potential
+from lotraj.astro.forces.layout import THIRD_BODIES, Context, Local, Samples, Taylor
+from lotraj.numerics.native.machine import FIELD, Doubles, Words, at, call, compiled, doubles_at, export
 
 CONTENTS = "the loops of the force model"
 
-NEGLIGIBLE = np.log(1e-9)
-"""Degrees with a smaller (R/r)ⁿ are skipped: times their coefficients, they are below the central force's rounding."""
-
 # Numba indexes a pointer with plain integers only.
-_, KERNEL, LOCATOR, STRIDE, OWN_INPUTS, LOCAL, SCRATCH, ORIENTATION, ZONAL_TABLE, TESSERAL_TABLE, BODIES = map(
-    int, Context
-)
-TIME, SPIN, _, MOTION, AXES, PLACE, ZONAL, TESSERAL, _ = map(int, Local)
+_, KERNEL, LOCATOR, STRIDE, OWN_INPUTS, LOCAL, SCRATCH, THIRD_BODY, GEOPOTENTIAL = map(int, list(Context)[:9])
+ORIENTATION, ZONAL_TABLE, TESSERAL_TABLE, BODIES = map(int, list(Context)[9:])
+TIME, SPIN, MU, MOTION, AXES, PLACE, ZONAL, TESSERAL, POSITION, PRIMER, _, MODEL, _ = map(int, Local)
+PLAIN_MODEL, WHOLE_MODEL = int(Taylor.SLOPES), int(Taylor.SIZE)
 FIRST, STEP, COUNT, CHANNELS, ANGLE, ROWS = map(int, Samples)
-RADIUS, DEGREE, ORDER, TERMS, DATA = map(int, Harmonics)
 BODY_COUNT = len(THIRD_BODIES)
 
 
@@ -35,45 +32,25 @@ def interpolate(table: Doubles, time: float, out: Doubles) -> None:
 
 
 @compiled
-def expand_potential(table: Doubles, place: Doubles, solid: Doubles, out: Doubles) -> None:
-    """Cunningham's recursion, normalised, degree by degree with real and imaginary parts side by side."""
-    over_square = table[RADIUS] / (place[0] ** 2 + place[1] ** 2 + place[2] ** 2)
-    x, y, z, shrink = (
-        place[0] * over_square,
-        place[1] * over_square,
-        place[2] * over_square,
-        table[RADIUS] * over_square,
-    )
-    degree, order, terms = int(table[DEGREE]), int(table[ORDER]), int(table[TERMS])
-    if shrink < 0.9:
-        degree = min(degree, 5 + int(2 * NEGLIGIBLE / np.log(shrink + 1e-300)))
-
-    solid[0], solid[1] = np.sqrt(shrink), 0.0
-    older, old, start = solid, solid, 2
-    for n in range(1, degree + 1):
-        row, first, second = at(solid, start), at(table, DATA + start), at(table, DATA + terms + start)
-        width = 2 * min(n, order + 1)
-        for k in range(width):
-            row[k] = first[k] * z * old[k] - second[k] * shrink * older[k]
-        if n <= order:
-            row[width] = first[width] * (x * old[width - 2] - y * old[width - 1])
-            row[width + 1] = first[width] * (x * old[width - 1] + y * old[width - 2])
-            width += 2
-        older, old, start = old, row, start + width
-    for k in range(TAYLOR):
-        out[k] = 0.0
-    combine(out, out, 1.0, solid, at(table, DATA + 2 * terms), start, TAYLOR)
+def move_bodies(context: Words, local: Doubles) -> None:
+    for body in range(BODY_COUNT):
+        if context[BODIES + body]:
+            interpolate(doubles_at(context[BODIES + body]), local[TIME], at(local, MOTION + 6 * body))
+    if context[ORIENTATION]:
+        orientation, axes = doubles_at(context[ORIENTATION]), at(local, AXES)
+        interpolate(orientation, local[TIME], axes)
+        if context[TESSERAL_TABLE]:  # The zonal field is the same at any angle.
+            angle = orientation[ANGLE] + local[SPIN] * local[TIME]
+            cos, sin = np.cos(angle), np.sin(angle)
+            for k in range(3):
+                axes[k], axes[3 + k] = cos * axes[k] + sin * axes[3 + k], cos * axes[3 + k] - sin * axes[k]
 
 
 @compiled
-def turn_with_body(orientation: Doubles, local: Doubles, x: float, y: float, z: float) -> None:
-    axes, angle = at(local, AXES), orientation[ANGLE] + local[SPIN] * local[TIME]
-    interpolate(orientation, local[TIME], axes)
-    cos, sin = np.cos(angle), np.sin(angle)
-    for k in range(3):
-        axes[k], axes[3 + k] = cos * axes[k] + sin * axes[3 + k], cos * axes[3 + k] - sin * axes[k]
-    for k in range(3):
-        local[PLACE + k] = axes[3 * k] * x + axes[3 * k + 1] * y + axes[3 * k + 2] * z
+def add_force(field: int, local: Doubles, motion: Doubles, mu: Doubles, share: Doubles, size: int) -> None:
+    call(field, local, motion, mu, share)
+    for k in range(size):
+        local[MODEL + k] += share[k]
 
 
 def surround(context: Words, x: Doubles, y: Doubles, p: Doubles, out: Doubles) -> None:
@@ -81,15 +58,29 @@ def surround(context: Words, x: Doubles, y: Doubles, p: Doubles, out: Doubles) -
     for k in range(context[OWN_INPUTS]):
         local[k] = x[k]
     call(context[LOCATOR], x, y, p, scratch)
-    local[TIME] = scratch[3 * stride]
+    for k in range(3):
+        local[POSITION + k] = scratch[k * stride]
+    if stride > 1:
+        for k in range(4):
+            local[PRIMER + k] = scratch[(4 + k) * stride]
+    if local[TIME] != scratch[3 * stride]:  # The nodes of an average share their time.
+        local[TIME] = scratch[3 * stride]
+        move_bodies(context, local)
+
+    size = WHOLE_MODEL if stride > 1 else PLAIN_MODEL
+    for k in range(WHOLE_MODEL):
+        local[MODEL + k] = 0.0
     for body in range(BODY_COUNT):
-        if context[BODIES + body]:
-            interpolate(doubles_at(context[BODIES + body]), local[TIME], at(local, MOTION + 6 * body))
+        if local[MU + body]:
+            add_force(context[THIRD_BODY], local, at(local, MOTION + 6 * body), at(local, MU + body), scratch, size)
     if context[ORIENTATION]:
-        turn_with_body(doubles_at(context[ORIENTATION]), local, scratch[0], scratch[stride], scratch[2 * stride])
+        axes, r = at(local, AXES), at(local, POSITION)
+        for k in range(3):
+            local[PLACE + k] = axes[3 * k] * r[0] + axes[3 * k + 1] * r[1] + axes[3 * k + 2] * r[2]
         for table, taylor in ((ZONAL_TABLE, ZONAL), (TESSERAL_TABLE, TESSERAL)):
             if context[table]:
-                expand_potential(doubles_at(context[table]), at(local, PLACE), scratch, at(local, taylor))
+                expand_potential(doubles_at(context[table]), at(local, PLACE), at(local, taylor))
+        add_force(context[GEOPOTENTIAL], local, y, p, scratch, size)
     call(context[KERNEL], local, y, p, out)
 
 
