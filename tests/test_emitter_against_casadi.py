@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from lotraj.control.layout import Law, Param, Y
-from lotraj.control.symbolic.dynamics import averaged_kernels, full_kernels
+from lotraj.control.symbolic.averaging import averaged_kernels
+from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.numerics.fields import Field, gauss_nodes, summed
 from lotraj.numerics.library import Library
 from lotraj.numerics.native.emit import Kernel, compile_kernels

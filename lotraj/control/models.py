@@ -45,12 +45,16 @@ class Model:
             switching = self._full("full_switching", LANES) if switches else None
             jump = self._full("jump", LANES) if self.terms.eclipses else None
             return System(rates, LANES, switching, switches, Param.ON, jump, Param.ARC_START)
-        rates = self._averaged_engine()
+        rates, once, length = self._averaged_engine(), uniform_nodes(1), self.terms.size * (1 + LANES)
         if self.terms.floor:
-            rates = added(Field(self._code("averaged_floor")), rates, uniform_nodes(1), self.terms.size * (1 + LANES))
+            rates = added(Field(self._code("averaged_floor")), rates, once, length)
+        if self.forces and self.terms.eclipses:
+            lost = summed(self._code("averaged_shadow"), gauss_nodes(10, panels=1 + self.nodes // 100))
+            shadow = over_arcs(lost, Field(self._code("averaged_edge")), len(Y), LANES, Param.ON, Param.ARC_START)
+            rates = added(rates, self.forces.around(shadow, kernel("locate_mean", True), LANES, False), once, length)
         if self.forces and self.is_pulled:
             node = self.forces.around(kernel("averaged_forces", True), kernel("locate_node", True), LANES, False, 3)
-            rates = added(rates, node, uniform_nodes(self.force_nodes), self.terms.size * (1 + LANES))
+            rates = added(rates, node, uniform_nodes(self.force_nodes), length)
         return System(rates, LANES)
 
     def end(self, name: str) -> Field:
@@ -93,14 +97,10 @@ class Model:
         return self.forces.around(field, kernel("locate" if lanes else "locate_plain", True), lanes, self.tesserals)
 
     def _averaged_engine(self) -> Field:
-        code = self._code(f"averaged_{self.law.value}")
+        code = _address(f"averaged_{self.law.value}", False)
         if self.law is Law.SWITCHED:
-            integrand, switching = summed(code, gauss_nodes(self.nodes)), Field(self._code("averaged_switching"))
-            return over_arcs(integrand, switching, len(Y), LANES, Param.ON, Param.ARC_START)
-        if self.forces and self.terms.eclipses:
-            return self.forces.around(
-                summed(code, uniform_nodes(self.nodes)), kernel("locate_mean", True), LANES, False
-            )
+            integrand = summed(code, gauss_nodes(self.nodes))
+            return over_arcs(integrand, kernel("averaged_switching"), len(Y), LANES, Param.ON, Param.ARC_START)
         return summed(code, uniform_nodes(POWER_LIMITED_NODES if self.law is Law.POWER_LIMITED else self.nodes))
 
 

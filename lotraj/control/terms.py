@@ -28,8 +28,8 @@ class Extra(IntEnum):
     """The rates are factors on their formulas, and count in FAILURE_UNIT."""
     FAILURE_UNIT, BUDGET, PRICE, PSI_RUNNING = range(EXPONENT + 1, EXPONENT + 5)
     """The failures expected of the flight may reach BUDGET. −ψ_Λ is PRICE·THRUST·TIME_SCALE."""
-    DARKNESS, SHADOW_WIDTH, GRAZING, BODY_RADIUS, SUN_RADIUS = range(PSI_RUNNING + 1, PSI_RUNNING + 6)
-    """The thrust lost in shadow; the softness of its averaged edge, and of the costates' jump at a grazing pass."""
+    DARKNESS, GRAZING, BODY_RADIUS, SUN_RADIUS = range(PSI_RUNNING + 1, PSI_RUNNING + 5)
+    """The thrust lost in shadow; the angle of entry below which the costates' jump fades; and two radii."""
     LOWEST, LOG_CONTACT = SUN_RADIUS + 1, SUN_RADIUS + 2
     """The floor's radius, and the softness with which a knot turns from clear of it to held by it."""
     LEVELS = LOG_CONTACT + 1

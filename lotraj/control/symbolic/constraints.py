@@ -12,27 +12,22 @@ SOFT_E = 1e-3
 """Rounds the corner that the periapsis has at e = 0."""
 
 
-def _cone(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
-    """The cosines of the angle between the centres of body and Sun, and of the angle at which their discs touch."""
+def shadow_edge(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
+    """Negative where the discs of the body and the Sun overlap. Near zero, it is the angle between their rims."""
     motion = local[Local.MOTION + 6 * THIRD_BODIES.index("sun") :]
     to_sun = motion[:3] + motion[3:6] * (time + p[Param.DELAY] - local[Local.TIME]) - r
     near, far = ca.norm_2(r), ca.norm_2(to_sun)
     body, sun = ca.fmin(extra(p, Extra.BODY_RADIUS) / near, 0.999), extra(p, Extra.SUN_RADIUS) / far
-    return -ca.dot(r, to_sun) / (near * far), ca.sqrt((1 - body**2) * (1 - sun**2)) - body * sun
+    touching = ca.sqrt((1 - body**2) * (1 - sun**2)) - body * sun
+    return (touching + ca.dot(r, to_sun) / (near * far)) / ca.sqrt(1 - touching**2)
 
 
-def shadow_edge(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
-    """Negative in the penumbra. Near its edge, it is the angle to that edge."""
-    apart, touching = _cone(r, time, local, p)
-    return (touching - apart) / ca.sqrt(1 - touching**2)
+def faded_inverse(slope: ca.SX, p: ca.SX) -> ca.SX:
+    """One over the slope of `shadow_edge`, but zero where a pass only grazes the shadow.
 
-
-def soft_light(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX, stretch: ca.SX) -> ca.SX:
-    """A step as wide as the nodes of a quadrature need. `stretch` is their spacing here, over its mean."""
-    apart, touching = _cone(r, time, local, p)
-    width = extra(p, Extra.SHADOW_WIDTH) * stretch
-    chords = (ca.sqrt(2 - 2 * cosine + width**2 / 4) for cosine in (apart, touching))
-    return (1 + ca.tanh((next(chords) - next(chords)) / width)) / 2
+    At the edge g = 0 the costates jump by −ΔH·∇g/ġ. That would be infinite for a pass that is just being born.
+    """
+    return (1 - ca.exp(-((slope / extra(p, Extra.GRAZING)) ** 2))) / (slope + 1e-300)
 
 
 def floor_term(x: State, time: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:

@@ -7,13 +7,12 @@ import casadi as ca
 from lotraj.astro.forces.compiled.model import perturbation_term, unweighted_term
 from lotraj.astro.forces.layout import Local
 from lotraj.control.layout import COSTATES, Law, Param, Y
-from lotraj.control.symbolic.constraints import floor_term, shadow_edge, soft_light
+from lotraj.control.symbolic.constraints import faded_inverse, floor_term, shadow_edge
 from lotraj.control.symbolic.engines import Moment
 from lotraj.control.symbolic.gates import Gates, extra
 from lotraj.control.symbolic.motion import (
     Place,
     State,
-    at_eccentric_longitude,
     at_true_longitude,
     cartesian,
     longitude_rate,
@@ -21,7 +20,7 @@ from lotraj.control.symbolic.motion import (
     position,
     primer,
 )
-from lotraj.control.symbolic.propulsion import Propulsion, propulsion
+from lotraj.control.symbolic.propulsion import propulsion
 from lotraj.control.terms import PARAMETERS, PLAIN, Extra, Terms
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.native.emit import Kernel
@@ -38,7 +37,7 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
     if terms.eclipses:
         edge = shadow_edge(position(x, place), time, inputs, p)
         light = 1 - extra(p, Extra.DARKNESS) * (1 - gates.mode(edge))
-    drive = propulsion(law, terms, _moment(vector, place, x, psi), time, y, p, gates, light)
+    drive = propulsion(law, terms, moment(vector, place, x, psi), time, y, p, gates, light)
     floor, clearances = floor_term(x, time, p) if terms.floor else (0, ca.SX(0, 1))
     hamiltonian = drive.hamiltonian + floor + psi.longitude * longitude_rate(x, place)
     if forces:
@@ -60,10 +59,10 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
 
     yield Kernel(f"hamiltonian_{law.value}", inputs, y, p, at_an_end(gates.settled(hamiltonian)), LANES)
     if terms.eclipses:
-        # The true jump, −ΔH·∇g/ġ, grows without bound as a pass comes to graze the shadow. This one fades instead.
         slope = ca.jtimes(edge, ca.vertcat(y, longitude), ca.vertcat(rates, 1))
         change = (1 - 2 * p[Param.ON]) * extra(p, Extra.DARKNESS) * drive.output.hamiltonian / angular_rate
-        jump = -change * slope / ca.sqrt(slope**4 + extra(p, Extra.GRAZING) ** 4) * ca.gradient(edge, ca.vertcat(*x))
+        jump = -change * faded_inverse(slope, p) * ca.gradient(edge, ca.vertcat(*x))
+        jump[Y.CLOCK] -= change * (1 - slope * faded_inverse(slope, p))  # So that H keeps its value.
         jumped = ca.vertcat(y[: COSTATES.start], y[COSTATES] + jump, y[len(Y) :, :])
         yield Kernel("jump", inputs, y, p, at_an_end(jumped), LANES)
 
@@ -79,41 +78,7 @@ def flight_kernels(
         yield Kernel("full_switching", inputs, y, p, ca.vertcat(s, slopes), LANES, differentiated=s.numel())
 
 
-def averaged_kernels(law: Law, terms: Terms = PLAIN) -> Iterator[Kernel]:
-    """The equations of the mean of H over a revolution, as a sum over the nodes of a quadrature.
-
-    The nodes lie in eccentric longitude, in which the integrand stays gentle even on very eccentric orbits.
-    """
-    inputs, y, p = symbols(terms.eclipses, terms)
-    time, fraction, weight = inputs[0], ca.SX.sym("fraction"), ca.SX.sym("weight")
-    x, psi = split(y)
-
-    def drive_at(angle: ca.SX) -> tuple[Propulsion, ca.SX]:
-        place, dwell = at_eccentric_longitude(x, angle)
-        light = 1
-        if terms.eclipses:
-            stretch = ca.sqrt(1 - x.ex**2 - x.ey**2) / dwell
-            light = 1 - extra(p, Extra.DARKNESS) * (1 - soft_light(position(x, place), time, inputs, p, stretch))
-        moment = _moment(primer(x, psi._replace(longitude=0), place), place, x, psi)
-        return propulsion(law, terms, moment, time, y, p, Gates(p, law is Law.SMOOTHED), light), dwell
-
-    arc = p[Param.ARC_END] - p[Param.ARC_START]
-    drive, dwell = drive_at(p[Param.ARC_START] + fraction * arc)
-    hamiltonian = drive.hamiltonian * dwell + psi.longitude * mean_motion(x)
-    rates = canonical_equations(weight * arc / (2 * ca.pi) * hamiltonian, x, psi)
-    yield Kernel(f"averaged_{law.value}", inputs, y, p, rates, LANES, node=ca.vertcat(fraction, weight))
-
-    if terms.floor:
-        floor, clearances = floor_term(x, time, p)
-        yield Kernel("averaged_floor", inputs, y, p, ca.vertcat(canonical_equations(floor, x, psi), clearances), LANES)
-    if law is Law.SWITCHED:
-        angle = ca.SX.sym("F")
-        s = drive_at(angle)[0].output.switching
-        both = ca.substitute(ca.vertcat(s, ca.gradient(s, angle)), angle, p[Param.ARC_START])
-        yield Kernel("averaged_switching", inputs, y, p, both, LANES, differentiated=1)
-
-
-def _moment(vector: ca.SX, place: Place, x: State, psi: State) -> Moment:
+def moment(vector: ca.SX, place: Place, x: State, psi: State) -> Moment:
     return Moment(vector, x.p / place.b1, 2 * place.cos**2 - 1, x.spent, psi.spent)
 
 

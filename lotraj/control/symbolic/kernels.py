@@ -1,7 +1,8 @@
 """The library of the shooting core's kernels."""
 
 from lotraj.control.layout import Law
-from lotraj.control.symbolic.dynamics import averaged_kernels, full_kernels
+from lotraj.control.symbolic.averaging import averaged_kernels
+from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.control.symbolic.ends import end_kernels, turning_kernel
 from lotraj.numerics.native.emit import compile_kernels
 

@@ -12,10 +12,7 @@ from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
 
-GUESS_NODES, FINAL_NODES = 128, 512
-WIDTH_IN_NODES = 0.9
-"""Of the averaged shadow's edge. A narrower one makes the mean ripple as it passes over the nodes."""
-GRAZING = (0.3, 0.1, 0.02)
+GRAZING = (0.2, 0.07, 0.02)
 """The costates' jump fades where the path meets the shadow's edge at a smaller angle than this: at first, and then
 for as long as the extremal can be followed. The thrust stops exactly at the edge in any case."""
 
@@ -25,11 +22,7 @@ def shaded(extremal: Extremal) -> Extremal:
     transfer = extremal.transfer
     radii = np.array([transfer.mission.central_body.radius_km, BODIES["sun"].radius_km]) / transfer.units.length_km
     numbers = {Extra.DARKNESS: 1.0, Extra.GRAZING: GRAZING[0], Extra.BODY_RADIUS: radii[0], Extra.SUN_RADIUS: radii[1]}
-    return with_nodes(extremal.with_terms(numbers, eclipses=True), max(GUESS_NODES, extremal.model.nodes))
-
-
-def with_nodes(extremal: Extremal, nodes: int) -> Extremal:
-    return extremal.under(extremal.model.law, nodes=nodes).but({Extra.SHADOW_WIDTH: WIDTH_IN_NODES * 2 * np.pi / nodes})
+    return extremal.with_terms(numbers, eclipses=True)
 
 
 def with_shadow(extremal: Extremal) -> Extremal:

@@ -1,9 +1,11 @@
 """The last stage: the winner of the search, solved to the mission's tolerance."""
 
+import contextlib
+
 import numpy as np
 
-from lotraj.control.layout import Law
-from lotraj.problems.indirect.engine_stages import without_floor
+from lotraj.control.layout import Law, Var
+from lotraj.problems.indirect.engine_stages import sharpened, without_floor
 from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.transfer import eclipses
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
@@ -18,17 +20,17 @@ FINAL_NODES = 512
 def finished(extremal: Extremal, tolerance: float) -> Extremal:
     extremal = eclipses.with_true_jumps(trimmed(with_true_equator(extremal)))
     if extremal.model.averaged:
-        extremal = _refined_average(extremal.but(model=extremal.model.refined())).but(
-            tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE))
-            if not extremal.model.terms
-            else float(extremal.tolerance)
-        )
+        extremal = _refined_average(extremal.but(model=extremal.model.refined()))
+        if not extremal.model.terms:  # The constraints' own approximations are coarser than the search's tolerance.
+            extremal = extremal.but(tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE)))
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
         tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
         extremal = extremal.but(tolerance=float(np.clip(tighter, 1e-13, SEARCH_TOLERANCE)))
     try:
-        extremal = extremal.solved() if is_unweighted(extremal) else extremal.improved(1e-14)
+        # Faded jumps leave the slopes a little off, and a descent would chase that error.
+        precision = 1e-9 if extremal.model.terms.eclipses else 1e-14
+        extremal = extremal.solved() if is_unweighted(extremal) else extremal.improved(precision)
     except ArithmeticError:
         extremal = extremal.solved()
     return with_final_costate(trimmed(with_true_equator(extremal), lowerings=0).polished())
@@ -36,11 +38,12 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
 
 def _refined_average(extremal: Extremal) -> Extremal:
     law = extremal.model.law
-    if extremal.model.terms.eclipses:
-        extremal = eclipses.with_nodes(extremal, eclipses.FINAL_NODES).solved()
-        return extremal if law is Law.POWER_LIMITED else without_floor(extremal)
     if law is Law.POWER_LIMITED:
         return extremal
     if law is Law.SWITCHED:
         return extremal.under(law, nodes=48)
-    return without_floor(extremal.under(law, nodes=FINAL_NODES).solved())
+    extremal = extremal.under(law, nodes=FINAL_NODES).solved()
+    if law is Law.SMOOTHED and extremal.model.terms.eclipses:  # Exact switches cannot be had beside the shadow's.
+        with contextlib.suppress(ArithmeticError):
+            extremal = sharpened(extremal, np.exp(extremal.z[Var.LOG_SMOOTHING]) / 8)
+    return without_floor(extremal)
