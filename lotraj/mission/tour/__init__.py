@@ -1,0 +1,1 @@
+"""Missions of `kind: tour`: legs around the Sun, joined by flybys."""
