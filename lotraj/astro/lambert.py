@@ -8,7 +8,7 @@ BISECTIONS = 36
 MOST_HYPERBOLIC = -200.0
 
 
-def lambert(start: Array, end: Array, time: Array, turns: Array, is_slow: Array) -> tuple[Array, Array]:
+def lambert(start: Array, end: Array, time: Array, turns: Array, is_slow: np.ndarray) -> tuple[Array, Array]:
     """The velocities at both ends of the arcs that go anticlockwise about z, or NaN where there is none.
 
     With whole `turns` there are two arcs, and `is_slow` picks the one that sweeps less eccentric anomaly.

@@ -38,7 +38,7 @@ class Oracle:
         self._bends = _Sum([(pair[:, 0], pair[:, 1]) for pair in pairs], size)
         is_cost = self._slopes.rows == height
 
-        def gradient(x: Array) -> list[Array]:
+        def gradient(x: Array) -> list[np.ndarray]:
             return [self.values(x)[-1:], np.bincount(self._slopes.columns[is_cost], self.slopes(x)[is_cost], size)]
 
         x, none, one, each = (ca.Sparsity.dense(count) for count in (size, 0, 1, height))
@@ -86,7 +86,7 @@ class _Sum:
         distinct, self._targets = np.unique(numbers, return_inverse=True)
         self.columns, self.rows = np.divmod(distinct, height)
 
-    def __call__(self, terms: list[Array]) -> Array:
+    def __call__(self, terms: list[Array]) -> np.ndarray:
         return np.bincount(self._targets, np.concatenate([part.ravel() for part in terms]), len(self.rows))
 
 

@@ -105,9 +105,15 @@ def from_result(setting: Setting, guess: Result) -> Plan:
                 arcs.append(Arc(MODES[engine.model], length, own, steering[:, Piece.THROTTLE], directions))
         if not arcs or (engine.model == "chemical" and len(kicks) != len(arcs) + 2):
             raise InputError("the guess cannot be used: its tables do not fit its steering.")
-        impulses = [[size := np.linalg.norm(kick), *(kick / size)] for kick in kicks[1:] if engine.model == "chemical"]
+        impulses = [np.append(1.0, kick / (kick @ kick)) * np.linalg.norm(kick) for kick in kicks[1:]]
         size = leg.get("thrust_n", leg.get("lightness", 0.0)) / setting.size_units[number]
-        legs.append(Leg(arcs, float(np.clip(size, *setting.sizes[number])), np.array(impulses).reshape(-1, 4)))
+        legs.append(
+            Leg(
+                arcs,
+                float(np.clip(size, *setting.sizes[number])),
+                np.array(impulses * (engine.model == "chemical")).reshape(-1, 4),
+            )
+        )
     stops = nodes[[0, *(np.flatnonzero(rows["leg"] == number)[-1] for number in range(len(legs)))]]
     v_in, v_out = (
         np.pad([leg[f"v_infinity_{side}_km_s"] for leg in summary["legs"]], (ends, (0, 0))) @ turn.T / SPEED_KM_S

@@ -37,7 +37,7 @@ class Sketch(NamedTuple):
 
 def scout(setting: Setting, count: int, random: np.random.Generator) -> list[Sketch]:
     legs, size = len(setting.engines), count * WIDTH * CHILDREN
-    launches = random.uniform(*setting.windows[0], (size, 1))
+    launches = random.uniform(setting.windows[0, 0], setting.windows[0, 1], (size, 1))
     sketch = Sketch(launches, np.zeros((size, 1, 3)), np.zeros((size, 1, 3)), np.zeros((size, 1)), np.zeros(size))
     usual = _usual_times(setting)
     with np.errstate(all="ignore"):

@@ -36,7 +36,7 @@ SCOUTING, RELAXED, COARSE, FINE, EXACT = (
 def start_count(setting: Setting) -> int:
     """More for each free date, for each leg that cannot thrust, and for each two years of the launch window."""
     widths = np.ptp(setting.windows, axis=1) * TIME_DAYS
-    free = np.count_nonzero(widths[:-1] if setting.duration else widths)
+    free = int(np.count_nonzero(widths[:-1] if setting.duration else widths))
     count = STARTS_PER_DATE * (max(free, 1) + np.count_nonzero(setting.pushes == 0)) * max(1.0, widths[0] / 730)
     return setting.mission.starts or min(int(count), MOST_STARTS)
 

@@ -37,7 +37,8 @@ def stretches_of(setting: Setting, plan: Plan) -> list[Stretch]:
 
     stretches = []
     for number, leg in enumerate(plan.legs):
-        arcs, impulses = [], np.zeros((len(leg.arcs), 3))
+        arcs: list[Arc] = []
+        impulses = np.zeros((len(leg.arcs), 3))
         for arc in leg.arcs:
             # Rounding may leave the times of an arc of no length out of order.
             nodes, earliest = arc.nodes.copy(), arcs[-1].nodes[-1, State.TIME] if arcs else plan.dates[number]
