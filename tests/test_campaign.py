@@ -1,0 +1,52 @@
+"""The campaign's draw, and a quick sample of the campaign and of its checks of optimality."""
+
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from lotraj.astro.bodies import BODIES
+from lotraj.mission import from_document
+
+sys.path.append(str(ROOT))
+from benchmarks.campaign.draw import GOAL_SHARES, draw
+from benchmarks.campaign.relations import TOLERANCE, Variant
+from benchmarks.campaign.run import Campaign
+
+SEED = 1
+DRAWS = [draw(SEED, number) for number in range(400)]
+
+
+def test_every_draw_is_a_sound_mission_with_a_floor():
+    assert all(from_document(drawn.fastest, drawn.name).min_altitude_km > 0 for drawn in DRAWS)
+    assert draw(SEED, 7) == DRAWS[7] != draw(SEED + 1, 7)
+
+
+def test_the_draw_is_wide():
+    missions = [drawn.fastest for drawn in DRAWS]
+    ends = [(mission["central_body"], mission[key]) for mission in missions for key in ("initial_orbit", "target_orbit")]
+    radii = [end["a"] / BODIES[body].radius_km for body, end in ends if body != "sun"]
+    revolutions = [drawn.revolutions for drawn in DRAWS]
+    assert {body for body, _ in ends} == {"earth", "moon", "mars", "sun"}
+    assert {drawn.goal for drawn in DRAWS} == set(GOAL_SHARES)
+    assert min(radii) < 1.1 and max(radii) > 15.5 and min(revolutions) < 0.6 and max(revolutions) > 1800
+    assert {0, 90, 180} <= {end["i"] for _, end in ends}
+    assert np.ptp([end["e"] for _, end in ends]) > 0.88
+    features = {(m["kind"], "perturbations" in m, m["constraints"]["eclipses"]) for m in missions}
+    assert len(features) == 8
+
+
+def test_a_breach_is_a_dearer_variant_or_any_difference_of_equals():
+    assert Variant("more-thrust", {}).breach(9.0, 10.0) < 0 < Variant("more-thrust", {}).breach(11.0, 10.0)
+    assert Variant("rescaled", {}, True, 2.0).breach(18.0, 10.0) == pytest.approx(0.1)
+
+
+def test_a_sample_is_solved_and_its_optima_agree_with_their_variants(tmp_path):
+    quick = [drawn for drawn in DRAWS if 10 < drawn.revolutions < 60 and "epoch" not in drawn.fastest]
+    campaign = Campaign(tmp_path, ["--quiet"])
+    attempts = campaign.solve(quick[:4])
+    assert [attempt.row["message"] for attempt in attempts] == [None] * 4
+    checks = campaign.check([next(a for a in attempts if a.mission["functional"] == "fuel")], SEED)
+    assert len(checks) >= 4
+    assert [check.relation for check in checks if check.breach is None or check.breach > TOLERANCE] == []
