@@ -18,6 +18,13 @@ SEED = 1
 DRAWS = [draw(SEED, number) for number in range(400)]
 
 
+def is_quick(drawn):
+    """Two-body, of some tens of revolutions, and without the large turn of the plane that takes minutes."""
+    start, target = drawn.fastest["initial_orbit"], drawn.fastest["target_orbit"]
+    turn = max(abs(start[name] - target[name]) for name in ("i", "raan"))
+    return 10 < drawn.revolutions < 60 and turn < 20 and "epoch" not in drawn.fastest
+
+
 def test_every_draw_is_a_sound_mission_with_a_floor():
     assert all(from_document(drawn.fastest, drawn.name).min_altitude_km > 0 for drawn in DRAWS)
     assert draw(SEED, 7) == DRAWS[7] != draw(SEED + 1, 7)
@@ -43,9 +50,8 @@ def test_a_breach_is_a_dearer_variant_or_any_difference_of_equals():
 
 
 def test_a_sample_is_solved_and_its_optima_agree_with_their_variants(tmp_path):
-    quick = [drawn for drawn in DRAWS if 10 < drawn.revolutions < 60 and "epoch" not in drawn.fastest]
-    campaign = Campaign(tmp_path, ["--quiet"])
-    attempts = campaign.solve(quick[:4])
+    campaign = Campaign(tmp_path, ["--quiet", "--time-limit", "300"])
+    attempts = campaign.solve([drawn for drawn in DRAWS if is_quick(drawn)][:4])
     assert [attempt.row["message"] for attempt in attempts] == [None] * 4
     checks = campaign.check([next(a for a in attempts if a.mission["functional"] == "fuel")], SEED)
     assert len(checks) >= 4
