@@ -32,7 +32,9 @@ def test_every_draw_is_a_sound_mission_with_a_floor():
 
 def test_the_draw_is_wide():
     missions = [drawn.fastest for drawn in DRAWS]
-    ends = [(mission["central_body"], mission[key]) for mission in missions for key in ("initial_orbit", "target_orbit")]
+    ends = [
+        (mission["central_body"], mission[key]) for mission in missions for key in ("initial_orbit", "target_orbit")
+    ]
     radii = [end["a"] / BODIES[body].radius_km for body, end in ends if body != "sun"]
     revolutions = [drawn.revolutions for drawn in DRAWS]
     assert {body for body, _ in ends} == {"earth", "moon", "mars", "sun"}
