@@ -10,6 +10,7 @@ _FIGURES = [
     ("departure_delay_days", "after waiting", "{:.6f} days"),
     ("arrival_utc", "arrival", "{}"),
     ("duration_days", "duration", "{:.6f} days"),
+    ("duration", "duration", "{:.9g}"),
     ("final_mass_kg", "final mass", "{:.4f} kg"),
     ("propellant_kg", "propellant", "{:.4f} kg"),
     ("delta_v_m_s", "delta-v", "{:.2f} m/s"),
@@ -17,7 +18,14 @@ _FIGURES = [
     ("revolutions", "revolutions", "{:.2f}"),
     ("switches", "switches", "{}"),
     ("min_radius_km", "least radius", "{:.1f} km"),
+    ("eclipse_days", "in shadow", "{:.4f} days"),
+    ("longest_eclipse_min", "at a stretch", "{:.1f} min"),
     ("reliability", "reliability", "{:.6g}"),
+    ("power_w", "jet power", "{:.6g} W"),
+    ("power_plant_kg", "power plant", "{:.4f} kg"),
+    ("payload_kg", "payload", "{:.4f} kg"),
+    *((key, key.replace("_", " "), "{:.6g}") for key in ("propellant", "power", "power_plant", "payload")),
+    ("loss_percent", "loss to steps", "{:.4g} %"),
     ("expected_payload", "exp. payload", "{:.6g}"),
 ]
 
@@ -27,6 +35,10 @@ def describe(summary: dict[str, Any]) -> str:
     rows = [(label, form.format(summary[key])) for key, label, form in _FIGURES if summary.get(key) is not None]
     for end, elements in summary.get("free_elements", {}).items():
         rows.append((end.replace("_", " "), ", ".join(f"{key} {value:.7g}" for key, value in elements.items())))
+    if "levels" in summary:
+        unit = " N" if summary["mission"]["engine"]["steps"] == "thrust" else " m/s2"
+        levels = ", ".join(f"{level:.6g}" for level in summary["levels"])
+        rows.append(("levels", levels + unit * ("duration_days" in summary)))
     kind = kind_named(summary["kind"])
     rows += kind.describe(summary)
     rows.append(("verified", describe_miss(summary["verification"])))

@@ -12,10 +12,14 @@ from lotraj.control.terms import Extra
 from lotraj.problems.indirect.extremal import E
 from lotraj.problems.indirect.levels import with_levels
 from lotraj.problems.indirect.payload import require_payload, unit_cost
-from lotraj.problems.indirect.reliability import failures, with_reliability
+from lotraj.problems.indirect.pricing import failures
+from lotraj.problems.indirect.reliability import with_reliability
 from lotraj.problems.indirect.stages import squared_acceleration, staged
 
 log = logging.getLogger("lotraj")
+
+SLIGHT_LOSS = 3e-3
+"""Levels that lose less keep the unrestricted engine's revolution. The last stage still finds the best place in it."""
 
 
 def with_engine(plain: E, search: Callable[[E], E]) -> E:
@@ -24,7 +28,9 @@ def with_engine(plain: E, search: Callable[[E], E]) -> E:
     if terms.levels or terms.sail or terms.failures:
         return plain
     if mission.engine.model == "stepped":
-        return search(with_levels(plain))
+        stepped = with_levels(plain)
+        loss = squared_acceleration(stepped) / squared_acceleration(plain) - 1
+        return search(stepped) if loss > SLIGHT_LOSS else stepped
     if mission.engine.model == "sail":
         return search(staged("sail", _with_sail)(plain))
     return with_reliability(with_final_costate(plain), search) if mission.reliability else plain

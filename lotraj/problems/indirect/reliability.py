@@ -1,30 +1,44 @@
-"""An engine that can fail (Tokarev): raise the price of a failure until the reliability is the one wanted."""
+"""An engine that can fail (Tokarev): from the flight that ignores failures to one with the reliability wanted."""
 
-import contextlib
+import logging
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from lotraj.control.layout import Law, Row, Seen, Var, Y
-from lotraj.control.terms import Extra, Wear, row_of
+from lotraj.control.layout import Law, Seen, Var, Y
+from lotraj.control.terms import Extra, Wear
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.mission.model import Reliability, rate_variables
 from lotraj.numerics.fields import Array
 from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
-from lotraj.problems.indirect.attempts import first_success
 from lotraj.problems.indirect.engine_stages import NO_FLOOR, sharpened, switched, without_bias
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.payload import cost_elasticity, require_payload, unit_cost
+from lotraj.problems.indirect.payload import require_payload, unit_cost
+from lotraj.problems.indirect.pricing import (
+    ENTERED,
+    Unreached,
+    budget,
+    chooses,
+    entered,
+    failures,
+    held,
+    out_of_reach,
+    shortfall,
+    walked,
+)
 from lotraj.problems.indirect.stages import squared_acceleration, staged
 
-FIRST_PRICE, HIGHEST_PRICE = 0.02, 1e7
+log = logging.getLogger("lotraj")
+
 SMOOTH, SHARP, BIAS = 0.2, 0.02, 0.2
-
-
-def failures(extremal: E) -> float:
-    """Λ = −ln R."""
-    return float((extremal.values[row_of(Wear.FAILURES)] + extremal.z[Extra.BUDGET]) * extremal.z[Extra.FAILURE_UNIT])
+WHILE_SMOOTH = (0.3, 0.9)
+"""The shares of the failures between which the switches are made exact. Beyond them the arcs are too short."""
+TIE_BIAS, FAINT_BIAS = 0.1, 1e-5
+TIE = 0.02
+"""An engine whose switching function varies by less along the free flight may run anywhere."""
 
 
 def reliabilities(extremal: E, y: Array) -> Array:
@@ -40,7 +54,8 @@ def with_failure_rate(extremal: E) -> E:
     formulas = [rate for rate in rates if isinstance(rate, Formula)]
     factors = [days * (1.0 if isinstance(rate, Formula) else rate) for rate in rates]
     if law is Law.POWER_LIMITED:
-        throttles = reliability.exponent > 1
+        # With no costates there is nothing to do, and the engine stays off.
+        throttles = reliability.exponent > 1 and bool(extremal.z[: Var.PSI_SPENT].any())
     else:
         throttles = (
             problem.propelled.engine.model == "bounded-exhaust" and law is Law.SWITCHED and reliability.exponent > 0
@@ -63,9 +78,9 @@ def with_reliability(extremal: E, search: Callable[[E], E]) -> E:
     reliability = extremal.problem.propelled.reliability
     _check_rates(extremal, reliability)
     free = with_failure_rate(extremal).solved()
-    if _chooses(free):
+    if chooses(free):
         require_payload(free.problem, squared_acceleration(free))
-    if not failures(free) > 0 or _shortfall(free) <= 0:
+    if not failures(free) > 0 or shortfall(free) <= 0:
         return free
     if free.problem.propelled.engine.model == "bounded-exhaust" and free.model.law is Law.ALWAYS_ON:
         raise InputError(
@@ -76,107 +91,89 @@ def with_reliability(extremal: E, search: Callable[[E], E]) -> E:
     rescaled = {variable: free.z[variable] / unit for variable in (Extra.FAILURE_RATE, Extra.IDLE_RATE)}
     free = free.but(rescaled | {Extra.FAILURE_UNIT: unit, Var.LOG_FLOOR: np.log(NO_FLOOR)}).solved()
 
-    routes: list[Callable[[E], E]] = [_priced]
-    if free.model.terms.switches(free.model.law) > free.with_terms(smooth=True).model.terms.switches(free.model.law):
-        routes += [_by_smoothing, lambda e: without_bias(_by_smoothing(e.but({Var.BIAS: BIAS})))]
-    found = staged("reliability", lambda e: first_success(lambda route: _tuned(route(e)), routes))(free)
-    if found.holds_reliability:
-        found = _tuned(search(found))
-    is_allowed = failures(free) <= _budget(free)
+    found = staged("reliability", partial(_by_any_route, search=search))(free)
+    if found.holds_reliability and not found.z[Var.BIAS]:
+        found = walked(search(found), search, highest=_highest(found))
+    is_allowed = failures(free) <= budget(free)
     return free if is_allowed and _log_cost(free) <= _log_cost(found) else found
-
-
-def _chooses(extremal: E) -> bool:
-    return extremal.problem.propelled.functional in ("expected-payload", "cost")
-
-
-def _budget(extremal: E) -> float:
-    required = extremal.problem.propelled.reliability.required
-    return float(-np.log(required)) if required else np.inf
 
 
 def _log_cost(extremal: E) -> float:
     return float(np.log(unit_cost(extremal.problem, squared_acceleration(extremal))) + failures(extremal))
 
 
-def _shortfall(extremal: E) -> float:
-    """Positive where a higher price is called for: by the bound, or because fewer failures outweigh their fuel."""
-    bound = min(failures(extremal) / _budget(extremal), 1e9) - 1
-    if not _chooses(extremal):
-        return bound
-    z = extremal.z
-    marginal = (
-        z[Extra.PRICE] * extremal.thrust * z[Extra.TIME_SCALE] / (z[Extra.FAILURE_UNIT] * extremal.values[Row.SPENT])
-    )
-    return float(max(bound, 1 - min(marginal * cost_elasticity(extremal.problem, squared_acceleration(extremal)), 1e9)))
+def _highest(extremal: E) -> float:
+    """Where the optimum may be the free flight itself, the walk stops short of it."""
+    return 0.999 if chooses(extremal) else 1.0
 
 
-def _held(extremal: E) -> E:
-    budget = failures(extremal) / extremal.z[Extra.FAILURE_UNIT]
-    return extremal.but({Extra.BUDGET: budget}, holds_reliability=True).corrected()
+def _by_any_route(free: E, search: Callable[[E], E]) -> E:
+    def exactly(start: E) -> E:
+        return walked(entered(start), search, highest=_highest(start))
 
+    def by_smoothing(start: E) -> E:
+        soft = entered(start.with_terms({Var.LOG_SMOOTHING: np.log(SMOOTH)}, smooth=True).solved(yielding=True))
+        soft = walked(soft if soft.holds_reliability else held(soft), lambda e: e, *WHILE_SMOOTH)
+        return walked(switched(sharpened(soft, SHARP)), search, highest=_highest(start))
 
-def _priced(free: E) -> E:
-    """An extremal at about the right price. It holds its reliability, unless that is still the free one's."""
-    low, high, price = free, None, FIRST_PRICE
-    stalls = 0
-    for _ in range(80):
-        last = low.z[Extra.PRICE]
-        try:
-            trial = _reoptimised(low.moved({Extra.PRICE: price}, yielding=True, steps=12))
-        except ArithmeticError:
-            price, stalls = (last + price) / 2, stalls + 1
-            if stalls > 12 or price < 1.002 * last:
-                break
-            continue
-        shortfall = _shortfall(trial)
-        if abs(shortfall) < 0.02 and (shortfall < 0 or failures(trial) < 0.999 * failures(free)):
-            return trial if np.isclose(failures(trial), failures(free), rtol=1e-8) else _held(trial)
-        if shortfall > 0:
-            low = trial
+    def with_bias(start: E) -> E:
+        return walked(without_bias(by_smoothing(start.but({Var.BIAS: BIAS}))), search, highest=_highest(start))
+
+    def by_tie(start: E) -> E:
+        tied = walked(_evenly_interrupted(start), search, highest=_highest(start))
+        # A bias that is fainter than the ripple of |A| no longer places the arcs.
+        faint = tied.moved({Var.BIAS: max(2 * _spread(start), FAINT_BIAS)}, yielding=True)
+        return walked(faint, search, highest=_highest(start))
+
+    routes, (terms, law) = [exactly], (free.model.terms, free.model.law)
+    if terms.switches(law) > replace(terms, smooth=True).switches(law):
+        rates = free.problem.propelled.reliability.failure_rate, free.problem.propelled.reliability.idle_failure_rate
+        if law is Law.POWER_LIMITED and not any(isinstance(rate, Formula) for rate in rates) and _spread(free) < TIE:
+            routes = [by_tie, with_bias]
         else:
-            high = trial
-        if high:
-            share = np.clip(_shortfall(low) / (_shortfall(low) - _shortfall(high)), 0.15, 0.85)
-            price = low.z[Extra.PRICE] + share * (high.z[Extra.PRICE] - low.z[Extra.PRICE])
-        elif (price := price * (min(4.0, (price / last) ** 1.5) if last else 4.0)) > HIGHEST_PRICE:
-            break
-    is_spent = low.model.law is Law.SWITCHED and low.values[Row.PSI_SPENT] > 0.03 * free.values[Row.PSI_SPENT]
-    if not high and (is_spent or price > HIGHEST_PRICE) and not low.model.terms.smooth:
-        raise _out_of_reach(low, failures(low))
-    raise Stalled(f"the reliability could not be raised beyond {np.exp(-failures(low)):.6g}")
+            is_tie = terms.throttles and free.z[Var.BIAS]
+            routes = [with_bias, exactly] if is_tie else [exactly, by_smoothing, with_bias]
+    least = failures(free)
+    for route in routes:
+        try:
+            return route(free)
+        except ArithmeticError as error:
+            log.debug("%s stalled: %s", route.__name__, error)
+            least = min(least, error.least) if isinstance(error, Unreached) and route is exactly else least
+            if least < ENTERED * failures(free) and free.is_least_time:
+                break  # The other routes are only other ways in.
+    if least <= budget(free):
+        raise Stalled("no route reached the best reliability")
+    raise NoSolutionError(
+        f"not converged: the reliability could not be raised beyond {np.exp(-least):.6g}, which may be the best that "
+        "is possible. Lower reliability.required, or the failure rates.",
+        details={"best_reliability": float(np.exp(-least))},
+    )
 
 
-def _reoptimised(extremal: E) -> E:
-    """With the ends at their best for the reliability reached, so that they keep up with a flight that changes much."""
-    if extremal.is_least_time and failures(extremal) < 0.999 * extremal.z[Extra.FAILURE_UNIT]:
-        with contextlib.suppress(ArithmeticError):
-            return _held(extremal).improved(1e-5).but(holds_reliability=False)
-    return extremal
+def _evenly_interrupted(free: E) -> E:
+    """Where |A| is constant: the same slow motion from a stronger engine, which a bias switches on and off."""
+    z, (_, seen, dt) = free.z, free.survey()
+    wear = (z[Extra.FAILURE_RATE] - z[Extra.IDLE_RATE]) * free.duration
+    wanted = 1 - (1 - min(budget(free) / z[Extra.FAILURE_UNIT], 1 - wear / 3 if chooses(free) else 1)) / wear
+    duty = float(np.clip(wanted, 0.25, 0.85))
+    threshold = np.average(seen[:, Seen.SWITCHING], weights=dt) + TIE_BIAS * np.cos(np.pi * duty)
+    guess: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] - np.log(duty), Var.BIAS: TIE_BIAS}
+    guess |= {Extra.PRICE: threshold / wear, Extra.BUDGET: 1 - wear * (1 - duty)}
+    tied = free.but(guess, holds_reliability=True)
+    if free.model.terms.motion == "orbit":
+        # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
+        angle, longitude = np.pi * duty, free.shooting.launch(z).span[0]
+        excess = max(np.cos(2 * longitude) - np.cos(angle), 0) - (np.sin(angle) / np.pi - duty * np.cos(angle))
+        tied = tied.but({Var.PSI_L: z[Var.PSI_L] - tied.thrust * TIE_BIAS * excess / seen[0, Seen.LONGITUDE_RATE]})
+    return tied.solved(yielding=True, steps=10)
 
 
-def _by_smoothing(free: E) -> E:
-    soft = free.with_terms({Var.LOG_SMOOTHING: np.log(SMOOTH)}, smooth=True).solved(yielding=True)
-    held = _priced(soft)
-    return switched(sharpened(_tuned(held if held.holds_reliability else _held(held)), SHARP))
-
-
-def _tuned(extremal: E) -> E:
-    """With exactly the reliability wanted, by the secant method where it is to be chosen."""
-    if not extremal.holds_reliability:
-        return extremal
-    highest = _budget(extremal) / extremal.z[Extra.FAILURE_UNIT]
-    if not _chooses(extremal):
-        return extremal.moved({Extra.BUDGET: highest}, yielding=True)
-    slope, highest = 1.0, min(highest, 1 - 1e-6)
-    for _ in range(25):
-        budget, shortfall = extremal.z[Extra.BUDGET], _shortfall(extremal)
-        wanted = min(budget * np.exp(np.clip(-shortfall / slope, -0.3, 0.3)), highest)
-        if abs(wanted / budget - 1) < 1e-8:
-            break
-        extremal = extremal.moved({Extra.BUDGET: wanted}, yielding=True)
-        slope = max((_shortfall(extremal) - shortfall) / np.log(wanted / budget), 0.05)
-    return extremal
+def _spread(free: E) -> float:
+    """Of the switching function over the flight, relative to its mean."""
+    _, seen, dt = free.survey()
+    worth = seen[:, Seen.SWITCHING]
+    return float(np.sqrt(np.cov(worth, aweights=dt)) / abs(np.average(worth, weights=dt)))
 
 
 def _check_rates(extremal: E, reliability: Reliability) -> None:
@@ -196,15 +193,5 @@ def _check_rates(extremal: E, reliability: Reliability) -> None:
     idle, is_known = reliability.idle_failure_rate, extremal.problem.duration > 0
     if is_known and not (isinstance(idle, Formula) and set(idle.names) - {"t", "time"}):
         at_rest = float(rate @ dt * units.time_days)
-        if extremal.problem.power and at_rest >= _budget(extremal):
-            raise _out_of_reach(extremal, at_rest)
-
-
-def _out_of_reach(extremal: E, least_failures: float) -> NoSolutionError:
-    best, required = float(np.exp(-least_failures)), extremal.problem.propelled.reliability.required
-    return NoSolutionError(
-        f"infeasible: a reliability of {required:g} cannot be reached. The best that is possible is {best:.6g}. "
-        "Lower reliability.required, or the failure rates.",
-        "infeasible",
-        {"best_reliability": best},
-    )
+        if extremal.problem.power and at_rest >= budget(extremal):
+            raise out_of_reach(extremal, at_rest)

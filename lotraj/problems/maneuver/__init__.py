@@ -24,7 +24,9 @@ def solve_maneuver(mission: Maneuver, monitor: Monitor, guess: Result | None = N
     try:
         with np.errstate(all="ignore"), monitor.allowance(ALLOWANCE):
             best = with_engine(_plain(coast(mission, monitor)), lambda extremal: extremal)
-            best = best.but(tolerance=float(np.clip(mission.tolerance / 100, 1e-13, 1e-9)))
+            # Where only a faint bias places the switches, they are known no better than in the search.
+            if not best.z[Var.BIAS]:
+                best = best.but(tolerance=float(np.clip(mission.tolerance / 100, 1e-13, 1e-9)))
             result = result_of(with_final_costate(staged("final solution", _polished)(best)))
     except ArithmeticError as error:
         raise NoSolutionError(

@@ -1,0 +1,170 @@
+"""Trading the cost for reliability: raise the price of a failure until the failures start to fall, then walk down
+their budget, with the price as an unknown."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lotraj.control.layout import Law, Row, Var
+from lotraj.control.terms import Extra, Wear, row_of
+from lotraj.errors import NoSolutionError
+from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.extremal import E
+from lotraj.problems.indirect.payload import cost_elasticity
+from lotraj.problems.indirect.stages import mass, squared_acceleration
+
+FIRST_PRICE, HIGHEST_PRICE = 0.02, 1e7
+ENTERED = 0.97
+"""The share of the free flight's failures from which their budget is the better handle."""
+SPENT = 0.01
+"""A yield below this means that no cost will buy much more."""
+LOPSIDED = 20.0
+"""The size of |A| from which the costates are scaled back."""
+LEAST_MASS = 1e-6
+
+
+class Unreached(Stalled):
+    """`least` is the fewest failures that were reached."""
+
+    def __init__(self, least: float) -> None:
+        super().__init__(f"the reliability could not be raised beyond {np.exp(-least):.6g}")
+        self.least = least
+
+
+def failures(extremal: E) -> float:
+    """Λ = −ln R."""
+    return share(extremal) * float(extremal.z[Extra.FAILURE_UNIT])
+
+
+def share(extremal: E) -> float:
+    """The same in FAILURE_UNIT, the failures of the free flight."""
+    return float(extremal.values[row_of(Wear.FAILURES)] + extremal.z[Extra.BUDGET])
+
+
+def chooses(extremal: E) -> bool:
+    return extremal.problem.propelled.functional in ("expected-payload", "cost")
+
+
+def budget(extremal: E) -> float:
+    required = extremal.problem.propelled.reliability.required
+    return float(-np.log(required)) if required else np.inf
+
+
+def shortfall(extremal: E) -> float:
+    """Positive where fewer failures are called for: by the bound, or because they outweigh their fuel.
+
+    It is about the logarithm of the factor by which they should fall.
+    """
+    bound = float(np.log(max(failures(extremal) / budget(extremal), 1e-9)))
+    if not chooses(extremal):
+        return bound
+    elasticity = cost_elasticity(extremal.problem, squared_acceleration(extremal))
+    return float(max(bound, 1 - min(elasticity / (_yield(extremal) * failures(extremal)), 1e9)))
+
+
+def entered(free: E) -> E:
+    """Held at a reliability a little above the free one, unless no price that is worth paying changes that."""
+    low, price, stalls = free, FIRST_PRICE, 0
+    while stalls < 14 and 1.001 * low.z[Extra.PRICE] < price < HIGHEST_PRICE:
+        last = low.z[Extra.PRICE]
+        try:
+            trial = low.moved({Extra.PRICE: price}, yielding=True, steps=12)
+            has_fallen = share(trial) < share(free) * (1 - 1e-6)
+            if share(trial) < ENTERED * share(free) or (has_fallen and shortfall(trial) <= 0):
+                return held(trial)
+        except ArithmeticError:
+            price, stalls = (last + price) / 2, stalls + 1
+            continue
+        if shortfall(trial) <= 0:
+            return trial
+        _require_reach(trial)
+        low, price = trial, price * (min(4.0, (price / last) ** 1.5) if last else 4.0)
+    if share(low) < share(free) * (1 - 1e-4):
+        return held(low)
+    raise Unreached(failures(low))
+
+
+def held(extremal: E) -> E:
+    return extremal.but({Extra.BUDGET: share(extremal)}, holds_reliability=True).corrected()
+
+
+def walked(extremal: E, search: Callable[[E], E], lowest: float = 0.0, highest: float = 1 - 1e-6) -> E:
+    """With the reliability wanted, as far as the budget stays between two shares of the free flight's failures.
+
+    Where it is to be chosen, this is the secant method.
+    """
+    if not extremal.holds_reliability:
+        return extremal
+    bound, slope, longest = budget(extremal) / extremal.z[Extra.FAILURE_UNIT], 1.0, 0.5
+    if extremal.is_least_time:
+        longest = 0.05
+    for _ in range(80):
+        now, lack = extremal.z[Extra.BUDGET], shortfall(extremal)
+        goal = min(now * np.exp(np.clip(-lack / slope, -1, 1)), bound) if chooses(extremal) else bound
+        wanted = float(np.clip(np.clip(goal, lowest, highest), now * np.exp(-longest), now * np.exp(longest)))
+        if wanted == now or (chooses(extremal) and wanted != bound and abs(wanted / now - 1) < 1e-8):
+            return extremal
+        step = np.log(wanted / now)
+        try:
+            extremal = _balanced(extremal.moved({Extra.BUDGET: wanted}, yielding=True, steps=10))
+            # The flight grows longer, and its range must keep up.
+            extremal = search(extremal) if extremal.is_least_time else extremal
+        except ArithmeticError:
+            extremal.problem.monitor.spend(0)
+            if (longest := abs(step) / 3) < 1e-4:
+                break
+            continue
+        _require_reach(extremal)
+        slope, longest = max((shortfall(extremal) - lack) / step, 0.05), min(1.0, max(longest, 1.6 * abs(step)))
+    if chooses(extremal) and extremal.z[Extra.BUDGET] <= bound and abs(shortfall(extremal)) < 1e-3:
+        return extremal
+    raise Unreached(failures(extremal))
+
+
+def out_of_reach(extremal: E, least_failures: float, is_exact: bool = True) -> NoSolutionError:
+    best, required = float(np.exp(-least_failures)), extremal.problem.propelled.reliability.required
+    return NoSolutionError(
+        f"infeasible: a reliability of {required:g} cannot be reached. The best that is possible is "
+        f"{f'{best:.6g}' if is_exact else f'about {best:.4g}'}. Lower reliability.required, or the failure rates.",
+        "infeasible",
+        {"best_reliability": best},
+    )
+
+
+def _yield(extremal: E) -> float:
+    """The fall of ln Λ for a unit rise of the logarithm of the cost."""
+    z, values = extremal.z, extremal.values
+    if extremal.is_least_time:
+        multiplier = values[Row.STEERING_HAMILTONIAN] * extremal.duration
+    elif extremal.model.law is Law.ALWAYS_ON:
+        return 1.0  # More thrust always shortens the burns.
+    else:
+        multiplier = values[Row.PSI_SPENT] * values[Row.SPENT]
+    worth = z[Extra.PRICE] * extremal.thrust * z[Extra.TIME_SCALE] * share(extremal)
+    return float(abs(multiplier) / worth) if worth > 0 else np.inf
+
+
+def _require_reach(extremal: E) -> None:
+    lack, gain = np.log(max(failures(extremal) / budget(extremal), 1e-9)), _yield(extremal)
+    if gain < SPENT and lack > 3 * gain and not extremal.model.terms.smooth:
+        if extremal.is_least_time and extremal.holds_reliability:
+            raise Unreached(failures(extremal))  # A flight that waits for another revolution may do better.
+        # The fuel reaches the least failures at a fold. The other costs only come near them, as they grow for ever.
+        is_exact = extremal.model.law is Law.SWITCHED or share(extremal) > 1 - 1e-6
+        least = min(failures(extremal), extremal.z[Extra.FAILURE_UNIT])
+        raise out_of_reach(extremal, least * (1 if is_exact else 1 - gain / 2), is_exact)
+    if lack > 0 and extremal.model.law is Law.SWITCHED and mass(extremal, extremal.values[Row.SPENT]) < LEAST_MASS:
+        raise out_of_reach(extremal, failures(extremal), is_exact=False)
+
+
+def _balanced(extremal: E) -> E:
+    """The same power-limited flight, with gain and costates traded so that |A| stays near 1 while the engine runs."""
+    if extremal.model.law is not Law.POWER_LIMITED or extremal.model.terms.smooth:
+        return extremal
+    z = extremal.z
+    size = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration * share(extremal)))
+    if size < LOPSIDED or extremal.model.terms.throttles:
+        return extremal
+    traded: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] + np.log(size), Var.PSI_SPENT: -1.0}
+    traded |= {Extra.PRICE: z[Extra.PRICE] / size**2, Extra.PSI_RUNNING: z[Extra.PSI_RUNNING] / size}
+    return extremal.scaled(1 / size).but(traded | {Var.BIAS: z[Var.BIAS] / size**2}).corrected()
