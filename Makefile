@@ -2,9 +2,13 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary :all: --editable
+PEERS := build/peers
+PIP := pip install --quiet --disable-pip-version-check --only-binary :all:
+INSTALL := $(BIN)/python -m $(PIP) --editable
+# pip leaves an editable package without bytecode, and where Python may write none, each run would compile it again.
+BYTECODE := $(BIN)/python -m compileall -q lotraj
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench campaign
 
 run: .venv/run.stamp
 	$(BIN)/lotraj solve missions/heo25-fuel.yaml
@@ -18,19 +22,29 @@ lint: .venv/lint.stamp
 	$(BIN)/mypy lotraj benchmarks
 	$(BIN)/lint-imports
 
-bench: .venv/run.stamp
-	$(BIN)/python -m benchmarks.shooting
-	$(BIN)/python -m benchmarks.processes
-	$(BIN)/python -m benchmarks.gradient
+# Every benchmark runs, even after one has missed its target.
+bench: .venv/run.stamp $(PEERS)/stamp
+	@status=0; for benchmark in shooting processes gradient studies "peers $(PEERS)/bin/python"; do \
+		echo "== $$benchmark"; $(BIN)/python -m benchmarks.$$benchmark || status=1; done; exit $$status
+
+campaign: .venv/run.stamp
+	$(BIN)/python -m benchmarks.campaign $(CAMPAIGN)
+
+$(PEERS)/stamp: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python -m $(PIP) --requirement $<
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml | $(BIN)/python
 	$(INSTALL) .
+	$(BYTECODE)
 	touch $@
 
 # One rule for each optional group of dependencies in pyproject.toml.
 .venv/test.stamp .venv/lint.stamp: .venv/%.stamp: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[$*]'
+	$(BYTECODE)
 	touch $@

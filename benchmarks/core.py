@@ -1,6 +1,6 @@
 """All that the benchmark takes from inside lotraj: a converged shot, and its equations as CasADi functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import casadi as ca
@@ -10,8 +10,10 @@ import lotraj
 from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
 from lotraj.control.models import kernel
 from lotraj.control.symbolic.dynamics import full_kernels
-from lotraj.numerics.fields import Array
-from lotraj.numerics.ode import Accuracy
+from lotraj.numerics.fields import Array, Field
+from lotraj.numerics.library import Library
+from lotraj.numerics.native.emit import compile_kernels
+from lotraj.numerics.ode import Accuracy, propagate
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
@@ -57,10 +59,23 @@ class Shot:
         )
         self._switching = switching if extremal.model.law is Law.SWITCHED else None
 
+        names = (f"full_{extremal.model.law.value}", "full_switching")
+        own = [replace(k, lanes=0) for k in full_kernels(extremal.model.law) if k.name in names]
+        self._library = Library(compile_kernels(own))
+        system = replace(self._shooting.system, lanes=0, rates=Field(self._library.address(names[0])))
+        self._scalar = replace(system, switching=Field(self._library.address(names[1]))) if system.switches else system
+
     def compiled(self) -> Evaluation:
         """The very call that Newton's method makes."""
         point, rows = self._shooting(self._z, self._equations.basis), self._equations.rows
         return Evaluation(point.values[rows], point.jacobian[rows], point.kinks)
+
+    def without_duals(self) -> Array:
+        """The residual alone, from the same equations and integrator compiled with no dual parts."""
+        launch = self._shooting.launch(self._z)
+        accuracy, none = self._shooting.accuracy(launch), np.zeros((len(launch.y) + len(launch.p) + 1, 0))
+        arrival = propagate(self._scalar, launch.span, launch.y, launch.p, accuracy, none)
+        return self.residual(np.zeros(self.unknowns), arrival.y)
 
     def flight(self, offset: Array) -> Flight:
         launch = self._shooting.launch(self._moved(offset))

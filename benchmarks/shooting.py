@@ -1,6 +1,6 @@
 """One shooting evaluation with its Jacobian: lotraj against the plain way, at the same tolerances.
 
-Exits 1 if the two disagree, or if lotraj is less than TARGET times as fast.
+Exits 1 if the two disagree, if lotraj is less than TARGET times as fast, or if its dual parts cost too much.
 """
 
 import sys
@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks import plain
-from benchmarks.core import Evaluation, Shot
+from benchmarks.core import Shot
 
 CASES = ("heo25-fuel", "heo25-time")
-TARGET = 100
+TARGET, MOST_FOR_DUALS = 200, 3
 ROUNDS, COMPILED_CALLS = 3, 15
 CAREFUL_STEP = 0.04
 """Radians. SciPy's events miss an arc that fits inside a step, so the untimed comparison takes short ones."""
@@ -22,7 +22,7 @@ SAME_JACOBIAN = 1e-3
 """Relative to the length of each column. Forward differences are no better."""
 
 
-def timed(work: Callable[[], Evaluation]) -> float:
+def timed(work: Callable[[], object]) -> float:
     """In processor seconds, which other programs on the machine disturb least."""
     start = time.process_time()
     work()
@@ -31,13 +31,14 @@ def timed(work: Callable[[], Evaluation]) -> float:
 
 def compare(name: str) -> bool:
     shot = Shot(name)
-    compiled_s = plain_s = np.inf
+    compiled_s = scalar_s = plain_s = np.inf
     for _ in range(ROUNDS):
         compiled_s = min(compiled_s, *(timed(shot.compiled) for _ in range(COMPILED_CALLS)))
+        scalar_s = min(scalar_s, *(timed(shot.without_duals) for _ in range(COMPILED_CALLS)))
         plain_s = min(plain_s, timed(lambda: plain.evaluate(shot)))
 
     ours, theirs, ratio = shot.compiled(), plain.evaluate(shot, CAREFUL_STEP), plain_s / compiled_s
-    residual_gap = np.max(np.abs(ours.residual - theirs.residual))
+    residual_gap = np.max(np.abs(ours.residual - [theirs.residual, shot.without_duals()]))
     column_gaps = np.linalg.norm(ours.jacobian - theirs.jacobian, axis=0) / np.linalg.norm(ours.jacobian, axis=0)
     agree = ours.switches == theirs.switches and residual_gap < SAME_RESIDUAL and column_gaps.max() < SAME_JACOBIAN
     print(f"{name}: {shot.revolutions:.1f} revolutions, {shot.unknowns} unknowns, tolerance {shot.tolerance:g}")
@@ -46,7 +47,10 @@ def compare(name: str) -> bool:
     verdict = "same" if agree else "DIFFERENT"
     print(f"  gaps    residual {residual_gap:.1e}, Jacobian {column_gaps.max():.1e}: {verdict}")
     print(f"  ratio   {ratio:.0f} (target {TARGET}{'' if ratio >= TARGET else ': MISSED'})")
-    return bool(agree and ratio >= TARGET)
+    duals = compiled_s / scalar_s
+    missed = "" if duals <= MOST_FOR_DUALS else ": MISSED"
+    print(f"  duals   {duals:.1f} times the {1e3 * scalar_s:.1f} ms without them (target {MOST_FOR_DUALS}{missed})")
+    return bool(agree and ratio >= TARGET and duals <= MOST_FOR_DUALS)
 
 
 if __name__ == "__main__":

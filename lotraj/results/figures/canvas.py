@@ -15,7 +15,7 @@ from lotraj.results.transaction import Writer
 
 Painter = Callable[[Figure], object]
 
-THRUST, COAST = "#d55e00", "#7fa6c9"
+THRUST, COAST, SHADOW = "#d55e00", "#7fa6c9", "#3b2a5a"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 """Okabe and Ito's, which colour-blind readers can tell apart."""
 _STYLE = {
@@ -40,7 +40,6 @@ _UNITS = {
     "m_s2": "m/s²",
     "n_m": "N m",
     "n": "N",
-    "w": "W",
     "percent": "%",
     **{unit: unit for unit in ("km", "kg", "deg", "rad", "days", "m", "s")},
 }
@@ -51,6 +50,8 @@ _NAMES = {
     "raan_deg": "ascending node (deg)",
     "argp_deg": "argument of periapsis (deg)",
     "psi_m": "psi_m",
+    "power_w": "power (W)",
+    "in_shadow": "in shadow",
 }
 
 

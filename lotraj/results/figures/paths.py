@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from lotraj.astro.bodies import BODIES, DAY_S
 from lotraj.astro.elements import Array, Classical
-from lotraj.results.figures.canvas import COAST, THRUST, colour, keyed, legend, plain, title
+from lotraj.results.figures.canvas import COAST, SHADOW, THRUST, colour, keyed, legend, plain, title
 from lotraj.results.figures.planets import add_planets
 from lotraj.results.figures.shown import Shown
 from lotraj.results.figures.views import POINTS_PER_TURN, Views, ellipse
@@ -26,16 +26,17 @@ def path(figure: Figure, results: Sequence[Shown]) -> None:
     results = [one for one in results if has_path(one)]
     traces = [_flown(one) if _has_positions(one) else _mean_orbits(one) for one in results]
     views = Views(figure, max(np.nanmax(np.abs(points)) for points, _, _ in traces))
-    for index, (one, (points, burning, _)) in enumerate(zip(results, traces, strict=True)):
+    for index, (one, (points, engine, _)) in enumerate(zip(results, traces, strict=True)):
         width = 0.6 if one.turns > 20 or not _has_positions(one) else 1.4
-        if burning is None:
+        if engine is None:
             key = keyed(one.name) if len(results) > 1 else {}
             views.plot(points, color=colour(index), linewidth=width, **key)
             continue
         alone = len(results) == 1
         coast = {"color": COAST, **keyed("coast")} if alone else {"color": colour(index), "alpha": 0.3}
         thrust = {"color": THRUST, **keyed("thrust")} if alone else {"color": colour(index), **keyed(one.name)}
-        for steps, style in ((~burning, coast), (burning, thrust)):
+        shadow = {"color": SHADOW, **keyed("shadow")}
+        for steps, style in ((engine == 0, coast), (engine == 1, thrust), (engine == -1, shadow)):
             if steps.any():
                 views.plot(_steps_of(points, steps), linewidth=width, **style)
     for one, (points, _, _) in zip(results, traces, strict=True):
@@ -68,7 +69,7 @@ def _mean_orbits(one: Shown) -> tuple[Array, None, str]:
 
 
 def _flown(one: Shown) -> tuple[Array, np.ndarray | None, str]:
-    """Points, by a cubic between the rows; whether the engine runs in each step between them; and a remark."""
+    """Points, by a cubic between the rows; for each step 1 on thrust, 0 on a coast and −1 in shadow; and a remark."""
     r, v = (np.column_stack([one.trajectory[name] for name in names]) for names in (POSITION, VELOCITY))
     if len(r) == 1:
         return r, None, ""
@@ -91,7 +92,10 @@ def _flown(one: Shown) -> tuple[Array, np.ndarray | None, str]:
     level = one.controls.get("thrust_n", one.controls.get("throttle"))
     if level is None:
         return points, None, note
-    return points, (level[step] + level[step + 1] > 2e-3 * np.nanmax(level))[:-1], note
+    engine = (level[step] + level[step + 1] > 2e-3 * np.nanmax(level)).astype(int)
+    if (shadow := one.controls.get("in_shadow")) is not None:
+        engine[shadow[step] + shadow[step + 1] > 1] = -1
+    return points, engine[:-1], note
 
 
 def _steps_of(points: Array, chosen: np.ndarray) -> Array:

@@ -1,10 +1,11 @@
 """The thrust over revolution and place in the orbit, which stays legible however many revolutions there are."""
 
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from lotraj.astro.elements import Array
-from lotraj.results.figures.canvas import label, plain, title
+from lotraj.results.figures.canvas import SHADOW, keyed, label, legend, plain, title
 from lotraj.results.figures.shown import Shown
 
 CELLS_AROUND, MOST_COLUMNS = 360, 1000
@@ -44,6 +45,11 @@ def thrust_map(figure: Figure, one: Shown) -> None:
         figure.colorbar(drawn, ax=axes, label=label(column), pad=0.01)
         axes.set(ylabel=f"{name} (deg)", yticks=range(0, 361, 90))
         axes.grid(False)
+    if "in_shadow" in one.controls:
+        shadow = np.where(at_cells(one.controls["in_shadow"]) > 0.5, 1.0, np.nan)
+        panels[0].imshow(shadow, ListedColormap([SHADOW]), **options)
+        panels[0].plot([], [], color=SHADOW, **keyed("shadow"))
+        legend(figure, panels)
     panels[-1].set_xlabel("revolution")
     panels[-1].locator_params(axis="x", integer=True)
     title(
