@@ -25,7 +25,8 @@ GRID = 400
 
 
 def from_sketch(setting: Setting, sketch: Sketch, random: np.random.Generator) -> Plan:
-    dates, v_in, v_out = sketch.dates, sketch.v_in.copy(), np.roll(sketch.v_out, -1, axis=0)
+    dates, v_in, v_out = sketch.dates, sketch.v_in, np.roll(sketch.v_out, -1, axis=0)
+    allowed_in, allowed_out = _allowed(setting, v_in, v_out)
     masses, legs = 1 - np.append(0.0, np.cumsum(setting.drops)[:-1]), []
     for number, engine in enumerate(setting.engines):
         (r1, body1), (r2, body2) = setting.body(number, dates[number]), setting.body(number + 1, dates[number + 1])
@@ -35,11 +36,10 @@ def from_sketch(setting: Setting, sketch: Sketch, random: np.random.Generator) -
         mode, impulses = MODES[engine.model], np.empty((0, 4))
         cuts = places[-1] * np.array([0.0, *np.sort(random.uniform(0.15, 0.85, engine.midcourse_impulses)), 1.0])
         if engine.model == "chemical":
-            along = np.sign(np.linalg.norm(r2) - np.linalg.norm(r1)) or 1.0
-            ways = np.vstack([v_out[number], random.normal(size=(len(cuts) - 2, 3)), -v_in[number + 1]]) + 1e-6 * along
-            impulses = np.column_stack([np.full(len(cuts), 0.003), ways / np.linalg.norm(ways, axis=1, keepdims=True)])
-            for row, stop, excess in [(0, number, v_out), (-1, number + 1, v_in)]:
-                impulses[row, 0] += max(np.linalg.norm(excess[stop]) - setting.speed_limits[stop], 0.0)
+            middle = 0.002 * random.normal(size=(len(cuts) - 2, 3))
+            kicks = np.vstack([(v_out - allowed_out)[number], middle, (allowed_in - v_in)[number + 1]]) + 1e-9
+            sizes = np.linalg.norm(kicks, axis=1, keepdims=True)
+            impulses = np.hstack([sizes, kicks / sizes])
         direction = [0.82, 0.57 * (1 if last[State.P] > first[State.P] else -1), 0.0]
         arcs = []
         for start, end in pairwise(cuts):
@@ -50,10 +50,24 @@ def from_sketch(setting: Setting, sketch: Sketch, random: np.random.Generator) -
                 Arc(mode, end - start, own, np.full(count, float(mode is Mode.SAIL)), np.tile(direction, (count, 1)))
             )
         legs.append(Leg(arcs, float(np.sqrt(setting.sizes[number].prod())), impulses))
-    for excess in (v_in, v_out):
-        speeds = np.linalg.norm(excess, axis=1) + 1e-12
-        excess *= np.minimum(1.0, setting.speed_limits / speeds)[:, None]
-    return Plan(dates, masses, v_in, v_out, legs)
+    return Plan(dates, masses, allowed_in, allowed_out, legs)
+
+
+def _allowed(setting: Setting, v_in: Array, v_out: Array) -> tuple[Array, Array]:
+    """The nearest v∞ that the limits and the flybys allow."""
+    v_in, v_out = (
+        excess * np.minimum(1.0, setting.speed_limits / (np.linalg.norm(excess, axis=1) + 1e-12))[:, None]
+        for excess in (v_in, v_out)
+    )
+    for stop in range(1, len(v_in) - 1):
+        if speed := np.linalg.norm(v_in[stop]):
+            along = v_out[stop] @ v_in[stop] / speed
+            aside = v_out[stop] - along * v_in[stop] / speed
+            turn = min(
+                np.arctan2(np.linalg.norm(aside), along), 0.95 * float(setting.greatest_turn(stop, np.array(speed)))
+            )
+            v_out[stop] = np.cos(turn) * v_in[stop] + np.sin(turn) * speed * aside / (np.linalg.norm(aside) + 1e-300)
+    return v_in, v_out
 
 
 def neighbours(setting: Setting, plan: Plan) -> list[Sketch]:

@@ -110,6 +110,7 @@ def _cut(arcs: list[Arc], runs: list[tuple[Mode, float]], per_revolution: float,
         else:
             levels = np.full(count, float(mode is not Mode.COAST))
         steered /= np.linalg.norm(steered, axis=1, keepdims=True)
-        new.append(Arc(mode, length, along(at, places, nodes), levels, steered))
+        aids = None if arcs[0].aids is None else along(middles, places[:-1] + steps / 2, arcs[0].aids)
+        new.append(Arc(mode, length, along(at, places, nodes), levels, steered, aids=aids))
         start += length
     return new

@@ -28,7 +28,8 @@ def _segment(mode: Mode, is_relaxed: bool) -> Expression:
     Numbers: the segment's share of the arc, the flow per thrust, and the weight of the effort.
 
     In the relaxed problem an electric engine's control is a vector of any length, and other arcs have an aid, which
-    is an acceleration from nowhere. The square of either is the effort, so the problem is smooth and always feasible.
+    is an acceleration from nowhere. A sail's fades with the light. The square of the control or of the aid is
+    the effort, so the problem is smooth and always feasible.
     """
     has_direction = mode is Mode.SAIL or (mode is not Mode.COAST and not is_relaxed)
     has_throttle = mode is Mode.THROTTLED and not is_relaxed
@@ -38,8 +39,8 @@ def _segment(mode: Mode, is_relaxed: bool) -> Expression:
     p, share, flow_per_thrust, weight = _symbols(1, 1, 1)
     force, light, aid, flow = ca.SX(3, 1), ca.SX(3, 1), ca.SX(3, 1), ca.SX(1, 1)
     if mode is Mode.SAIL:
-        light = size * direction[0] ** 2 * direction
-    if mode in (Mode.SAIL, Mode.COAST):
+        light = size * (direction[0] ** 2 * direction + (extra if is_relaxed else 0))
+    elif mode is Mode.COAST:
         aid = size * extra if is_relaxed else aid
     elif is_relaxed:
         force, flow = size * extra, size * flow_per_thrust * (ca.sqrt(ca.sumsqr(extra) + SMOOTHING**2) - SMOOTHING)
@@ -59,24 +60,38 @@ def _date() -> Expression:
 
 
 def _meeting() -> Expression:
-    """The end of a leg at a body. Variables: the node, the body's anomaly, v∞, the stop's mass and the impulse.
+    """The end of a leg at a body. Variables: the node, the body's anomaly, v∞, the stop's mass, and the impulse.
 
+    An impulse is its size, then its vector.
     Numbers: the body's model, +1 for a departure or −1 for an arrival, the mass dropped, and the flow per thrust.
     """
-    x, y, anomaly, excess, mass, impulse, direction = _symbols(_STATES, 1, 3, 1, 1, 3)
+    x, y, anomaly, excess, mass, size, impulse = _symbols(_STATES, 1, 3, 1, 1, 3)
     p, model, sign, drop, flow = _symbols(13, 1, 1, 1)
     (r, v), (_, body_r, body_v) = cartesian(y), body_motion(model, anomaly)
-    burnt = y[State.MASS] - (mass - drop) * ca.exp(-sign * impulse * flow)
-    return Expression(x, p, ca.vertcat(r - body_r, v - body_v - excess - sign * impulse * direction, burnt))
+    burnt = y[State.MASS] - (mass - drop) * ca.exp(-sign * size * flow)
+    return Expression(x, p, ca.vertcat(r - body_r, v - body_v - excess - sign * impulse, burnt))
 
 
 def _midcourse() -> Expression:
     """Variables: the nodes before and after, without their common time, and the impulse. Number: flow per thrust."""
-    x, before, after, impulse, direction = _symbols(_STATES - 1, _STATES - 1, 1, 3)
+    x, before, after, size, impulse = _symbols(_STATES - 1, _STATES - 1, 1, 3)
     p, flow = _symbols(1)
     (r1, v1), (r2, v2) = cartesian(before), cartesian(after)
-    burnt = after[State.MASS] - before[State.MASS] * ca.exp(-impulse * flow)
-    return Expression(x, p, ca.vertcat(r2 - r1, v2 - v1 - impulse * direction, burnt))
+    burnt = after[State.MASS] - before[State.MASS] * ca.exp(-size * flow)
+    return Expression(x, p, ca.vertcat(r2 - r1, v2 - v1 - impulse, burnt))
+
+
+def _aimed() -> Expression:
+    """Variables: an impulse's size, its vector and its direction."""
+    x, size, impulse, direction = _symbols(1, 3, 3)
+    return Expression(x, ca.SX(0, 1), ca.vertcat(impulse - size * direction, ca.sumsqr(direction) - 1))
+
+
+def _rounded() -> Expression:
+    """Variables: an impulse's size and its vector. Number: the speed over which its corner at zero is rounded."""
+    x, size, impulse = _symbols(1, 3)
+    p, rounding = _symbols(1)
+    return Expression(x, p, size + rounding - ca.sqrt(ca.sumsqr(impulse) + rounding**2))
 
 
 def _square() -> Expression:
@@ -123,7 +138,7 @@ def _hardware() -> Expression:
 
 _JOINTS = {
     make.__name__[1:]: make
-    for make in (_date, _meeting, _midcourse, _square, _flyby, _floor, _lapse, _price, _hardware)
+    for make in (_date, _meeting, _midcourse, _aimed, _rounded, _square, _flyby, _floor, _lapse, _price, _hardware)
 }
 
 

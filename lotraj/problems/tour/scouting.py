@@ -36,21 +36,34 @@ class Sketch(NamedTuple):
 
 
 def scout(setting: Setting, count: int, random: np.random.Generator) -> list[Sketch]:
-    legs, size = len(setting.engines), count * WIDTH * CHILDREN
-    launches = random.uniform(setting.windows[0, 0], setting.windows[0, 1], (size, 1))
-    sketch = Sketch(launches, np.zeros((size, 1, 3)), np.zeros((size, 1, 3)), np.zeros((size, 1)), np.zeros(size))
-    usual = _usual_times(setting)
+    legs, unpowered = len(setting.engines), np.count_nonzero(setting.pushes == 0)
+    # Without thrust the estimate is sharp, and good dates are rare.
+    width, children = (3 * WIDTH, 2 * CHILDREN) if unpowered > 1 else (WIDTH, CHILDREN)
+    brood, usual = width * children, _usual_times(setting)
+    launches = random.uniform(setting.windows[0, 0], setting.windows[0, 1], (count * brood, 1))
+    sketch = Sketch(launches, *(np.zeros((count * brood, *shape)) for shape in [(1, 3), (1, 3), (1,), ()]))
     with np.errstate(all="ignore"):
         for leg in range(legs):
-            is_lambert = np.repeat(random.random(count) < LAMBERT_SHARE, WIDTH * CHILDREN) | (not setting.pushes[leg])
-            bias = np.repeat(random.normal(size=count) * (random.random(count) < 0.5), WIDTH * CHILDREN)
+            is_lambert = np.repeat(random.random(count) < LAMBERT_SHARE, brood) | (not setting.pushes[leg])
+            bias = np.repeat(random.normal(size=count) * (random.random(count) < 0.5), brood)
             sketch = _extended(
                 setting, sketch, leg, _next_dates(setting, sketch, usual, random), is_lambert, bias, random
             )
-            order = np.argsort(np.nan_to_num(sketch.cost, nan=np.inf).reshape(count, -1), axis=1, kind="stable")
-            best = order[:, :WIDTH] + WIDTH * CHILDREN * np.arange(count)[:, None]
-            sketch = sketch.take(np.repeat(best.ravel(), CHILDREN) if leg < legs - 1 else best[:, 0])
+            costs = np.nan_to_num(sketch.cost, nan=np.inf)
+            if leg == legs - 1:
+                sketch = sketch.take(costs.reshape(count, -1).argmin(axis=1) + brood * np.arange(count))
+            else:
+                sketch = sketch.take(np.repeat(_survivors(costs, sketch.dates[:, -1], count, width), children))
     return [sketch.take(row) for row in range(count) if np.isfinite(sketch.cost[row])]
+
+
+def _survivors(costs: Array, dates: Array, count: int, width: int) -> np.ndarray:
+    """For each start, the cheapest so far, and the cheapest in each band of dates: a dear leg may save later ones."""
+    offsets, bands = len(costs) // count * np.arange(count)[:, None], width // 2
+    cheapest = np.argsort(costs.reshape(count, -1), axis=1, kind="stable")[:, : width - bands] + offsets
+    by_date = (np.argsort(dates.reshape(count, -1), axis=1, kind="stable") + offsets).reshape(count, bands, -1)
+    banded = np.take_along_axis(by_date, costs[by_date].argmin(axis=2)[..., None], axis=2)[..., 0]
+    return np.hstack([cheapest, banded]).ravel()
 
 
 def _usual_times(setting: Setting) -> Array:

@@ -14,7 +14,7 @@ from lotraj.problems.tour.workers import Workers
 
 STARTS_PER_DATE = 16
 MOST_STARTS = 256
-SCOUTED_AT_ONCE = 128
+SCOUTED_AT_ONCE = 32
 LEAST_KEPT = 6
 BATCHES = 2
 """Of relaxed plans that are tried with the true engines, as long as none is feasible."""
@@ -55,8 +55,10 @@ class Search:
         """Raises NoSolutionError if it finds no feasible plan."""
         count = start_count(self.setting)
         with self.monitor.stage(SCOUTING):
-            sizes = [min(SCOUTED_AT_ONCE, count - first) for first in range(0, count, SCOUTED_AT_ONCE)]
-            sketches = [sketch for size in sizes for sketch in scout(self.setting, size, self.random)]
+            sketches: list[Sketch] = []
+            for first in range(0, count, SCOUTED_AT_ONCE):
+                self.monitor.check_time()
+                sketches += scout(self.setting, min(SCOUTED_AT_ONCE, count - first), self.random)
         relaxed, kept = self._relaxed(sketches), max(LEAST_KEPT, count // 6)
         self.tighten(self._promising(relaxed, PROMISING)[:kept])
         for _ in range(BATCHES):
@@ -108,7 +110,7 @@ class Search:
     def _promising(self, plans: list[Plan], margin: float) -> list[Plan]:
         """Beside the best relaxed plan that has led to a feasible one, or else the best of these."""
         best = min(self._fruitful or plans, key=lambda plan: plan.cost, default=None)
-        return [plan for plan in plans if best and plan.cost <= best.cost + margin * self.setting.spent(best) + 1e-3]
+        return [plan for plan in plans if best and plan.cost <= best.cost + margin * (self.setting.spent(best) + 0.03)]
 
     def _failure(self, relaxed: list[Plan]) -> NoSolutionError:
         more = "Raise solver.starts, or try another solver.seed."

@@ -14,6 +14,8 @@ from lotraj.problems.tour.transcription import Fidelity, Transcription
 
 COARSE = 16
 """Segments in a revolution, while starts compete."""
+STRICTNESS = (5.0, 25.0, 125.0)
+SMALL_AID = 0.02
 PASSES = 10
 EPHEMERIS_ERROR = 1e-9
 CLEARANCE = 1e-6
@@ -59,7 +61,11 @@ class Stages:
         return self._solve(held, Fidelity(is_relaxed=True), _RELAXED)
 
     def tighten(self, plan: Plan) -> Plan | None:
-        """With the true engines."""
+        """With the true engines. A plan that leans on its aids is weaned from them first."""
+        for strictness in STRICTNESS:
+            if any(leg.shortfall > SMALL_AID and leg.arcs[0].aids is not None for leg in plan.legs):
+                fidelity = Fidelity(is_relaxed=True, strictness=strictness)
+                plan = self._solve(remeshed(plan, COARSE, COARSE), fidelity, _RELAXED) or plan
         for _ in range(3):
             before = remeshed(plan, COARSE, COARSE)
             if (found := self._solve(before, Fidelity(), _COARSE)) is None:

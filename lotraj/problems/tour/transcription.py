@@ -9,11 +9,13 @@ from lotraj.numerics.oracle import Block, Places
 from lotraj.numerics.program import Program, Solution
 from lotraj.problems.tour.bodies import body_model
 from lotraj.problems.tour.pieces import joint, segment
-from lotraj.problems.tour.plan import Arc, Leg, Mode, Plan, State
+from lotraj.problems.tour.plan import Arc, Leg, Mode, Plan, State, radii
 from lotraj.problems.tour.setting import SHORTEST_LEG, USUAL_ACCELERATION, Setting
 
 LEAST_MASS = 1e-3
 EFFORT_WEIGHTS = {Mode.THROTTLED: 0.6, Mode.SAIL: 10.0, Mode.COAST: 20.0}
+ROUNDING = (0.02, 0.1)
+"""Of the size of a relaxed impulse: with free dates, and at first."""
 _LOW = np.array([0.005, -20, -20, -20, -20, -np.inf, LEAST_MASS, -np.inf])
 _HIGH = np.array([500.0, 20, 20, 20, 20, np.inf, np.inf, np.inf])
 
@@ -22,6 +24,8 @@ _HIGH = np.array([500.0, 20, 20, 20, 20, np.inf, np.inf, np.inf])
 class Fidelity:
     is_relaxed: bool = False
     holds_dates: bool = False
+    strictness: float = 1.0
+    """Multiplies the price of an aid."""
     is_exact: bool = False
     """Whether the bodies feel their perturbations."""
     least_cosine: float = 0.12
@@ -67,7 +71,7 @@ class Transcription:
             Leg(
                 [self._read_arc(arc, places, solution) for arc, places in zip(leg.arcs, arcs, strict=True)],
                 float(x[self.sizes[owner]]),
-                x[impulses],
+                self._read_impulses(x[impulses]),
                 sum(_shortfall(arc, places, x) for arc, places in zip(leg.arcs, arcs, strict=True)),
             )
             for leg, (arcs, impulses), owner in zip(self.plan.legs, self.legs, self.setting.owners, strict=True)
@@ -88,9 +92,7 @@ class Transcription:
 
     def _leg(self, number: int, leg: Leg) -> tuple[list[_ArcPlaces], Places]:
         program, setting, flow = self.program, self.setting, self.setting.flows[number]
-        impulses = program.variable(leg.impulses, [0, -1.1, -1.1, -1.1], [3, 1.1, 1.1, 1.1])
-        if len(impulses):
-            program.add(joint("square"), impulses[:, 1:], [1.0], 1.0, 1.0)
+        impulses, aims = self._impulses(leg.impulses)
         arcs: list[_ArcPlaces] = []
         for index, arc in enumerate(leg.arcs):
             first = arcs[-1].nodes[-1] if arcs else None
@@ -100,7 +102,8 @@ class Transcription:
                 if arcs:
                     places = np.concatenate([arcs[-1].nodes[-1, :-1], first[:-1], impulses[index]])
                     program.add(joint("midcourse"), places, [flow])
-            time = self.dates[number + 1] if arc is leg.arcs[-1] else program.variable(arc.nodes[-1, State.TIME])
+            timing = program.constant if self.fidelity.holds_dates else program.variable
+            time = self.dates[number + 1] if arc is leg.arcs[-1] else timing(arc.nodes[-1, State.TIME])
             last = np.append(program.variable(arc.nodes[-1, :-1], _LOW[:-1], _HIGH[:-1]), time)
             nodes = np.vstack([first, program.variable(arc.nodes[1:-1], _LOW, _HIGH), last])
             arcs.append(self._arc(number, arc, nodes, leg.length))
@@ -121,7 +124,19 @@ class Transcription:
         if setting.floor:
             inner = np.vstack([arc.nodes[1:, :6] for arc in arcs])[:-1]
             program.add(joint("floor"), inner, [setting.floor + self.fidelity.margin], 0.0, np.inf)
-        return arcs, impulses
+        return arcs, np.column_stack([impulses[:, 0], aims])
+
+    def _impulses(self, given: Array) -> tuple[Places, Places]:
+        """Their sizes and vectors, and what gives their directions."""
+        program, is_relaxed = self.program, self.fidelity.is_relaxed
+        sizes = program.variable(given[:, 0], -0.02 if is_relaxed else 0.0)
+        impulses = np.column_stack([sizes, program.variable(given[:, :1] * given[:, 1:])])
+        aims = impulses[:, 1:] if is_relaxed else program.variable(given[:, 1:], -1.1, 1.1)
+        if len(given) and is_relaxed:
+            program.add(joint("rounded"), impulses, [ROUNDING[self.fidelity.holds_dates]])
+        elif len(given):
+            program.add(joint("aimed"), np.hstack([impulses, aims]))
+        return impulses, aims
 
     def _arc(self, leg: int, arc: Arc, nodes: Places, leg_length: float) -> _ArcPlaces:
         program, fidelity, count = self.program, self.fidelity, len(arc.throttles)
@@ -141,7 +156,8 @@ class Transcription:
             directions = program.variable(arc.directions, -1.1, 1.1)
         controls = [each for each in (throttles, directions, extras) if each is not None]
         places = np.column_stack([nodes[:-1], nodes[1:], np.full(count, length), np.full(count, size), *controls])
-        numbers = [1 / count, self.setting.flows[leg], EFFORT_WEIGHTS.get(arc.mode, 0.0)]
+        weight = EFFORT_WEIGHTS.get(arc.mode, 0.0) * (1.0 if arc.mode is Mode.THROTTLED else fidelity.strictness)
+        numbers = [1 / count, self.setting.flows[leg], weight]
         program.add(segment(arc.mode, fidelity.is_relaxed), places, numbers)
         return _ArcPlaces(length, size, nodes, throttles, directions, extras, program.blocks[-1])
 
@@ -175,6 +191,10 @@ class Transcription:
         if mission.dry_mass_kg and not (mission.functional == "fuel" and mission.mass_kg.is_fixed):
             program.low[self.masses[-1]] = mission.dry_mass_kg / setting.mass_kg
 
+    def _read_impulses(self, found: Array) -> Array:
+        sizes = np.linalg.norm(found[:, 1:], axis=1) if self.fidelity.is_relaxed else found[:, 0]
+        return np.column_stack([sizes, _unit(found[:, 1:])])
+
     def _read_arc(self, arc: Arc, places: _ArcPlaces, solution: Solution) -> Arc:
         x, throttles, directions = solution.x, arc.throttles, arc.directions
         aids = None if places.extras is None or arc.mode is Mode.THROTTLED else x[places.extras]
@@ -203,6 +223,7 @@ def _shortfall(arc: Arc, places: _ArcPlaces, x: Array) -> float:
     if places.extras is None:
         return 0.0
     beyond = np.maximum(np.linalg.norm(x[places.extras], axis=1) - (arc.mode is Mode.THROTTLED), 0.0)
+    beyond /= radii(x[places.nodes[:-1]]) ** 2 if arc.mode is Mode.SAIL else 1.0
     return float(x[places.size] * beyond @ np.diff(x[places.nodes[:, State.TIME]]))
 
 
