@@ -1,5 +1,7 @@
 """The elements of a coasting object as a function of time, with the two derivatives that the end conditions need."""
 
+import bisect
+import functools
 from collections.abc import Callable
 from typing import Protocol
 
@@ -12,6 +14,7 @@ from lotraj.numerics.ode import Accuracy, IntegrationError, Path, trace
 
 _NODES = np.cos(np.pi * np.arange(7, -1, -1) / 7) / 2 + 0.5
 """Chebyshev's points on [0, 1], ends included so that neighbouring pieces meet."""
+PIECES_KEPT = 1000
 
 
 class Track(Protocol):
@@ -30,20 +33,24 @@ class Coasting:
         self.x = 0.0 if model.averaged else float(elements[Y.CLOCK])
         self.y[Y.CLOCK] = elements[Y.CLOCK] - self.x
         self.stretches: list[tuple[Array, Path]] = []
+        self.piece = functools.lru_cache(PIECES_KEPT)(self._piece)
 
     def __call__(self, time: float) -> Array:
         if not time <= self.horizon:
             raise IntegrationError("the flight would last far longer than expected")
         while not self.stretches or self.stretches[-1][0][-1] < time:
             self._extend()
-        times, path = next(stretch for stretch in self.stretches if stretch[0][-1] >= time)
-        step = max(int(np.searchsorted(times, time)) - 1, 0)
+        stretch = bisect.bisect_left(self.stretches, time, key=lambda stretch: stretch[0][-1])
+        return self.piece(stretch, max(bisect.bisect_left(self.stretches[stretch][0], time) - 1, 0))(time)
+
+    def _piece(self, stretch: int, step: int) -> Track:
+        path = self.stretches[stretch][1]
         start, end = path.steps[step, :2]
         x = start + _NODES * (end - start)
         y = path(x, np.full(len(x), step))
         if not self.model.averaged:
             x, y[:, Y.CLOCK] = y[:, Y.CLOCK].copy(), x
-        return _expansion(x, y[:, : Y.SPENT], time)
+        return _polynomial(x, y[:, : Y.SPENT])
 
     def _extend(self) -> None:
         length = 30.0 * 1.3 ** min(len(self.stretches), 15)
@@ -62,22 +69,25 @@ class Tabulated:
         self.elements_at, self.horizon = elements_at, horizon
         self.breaks = np.linspace(0.0, horizon, int(horizon / step) + 2)
         self.longitudes = np.unwrap(elements_at(self.breaks)[:, Y.CLOCK])
-        self.pieces: dict[int, tuple[Array, Array]] = {}
+        self.piece = functools.lru_cache(PIECES_KEPT)(self._piece)
 
     def __call__(self, time: float) -> Array:
         if not time <= self.horizon:
             raise IntegrationError("the flight would leave the ephemeris, or last far longer than expected")
-        piece = max(int(np.searchsorted(self.breaks, time)) - 1, 0)
-        if piece not in self.pieces:
-            times = self.breaks[piece] + _NODES * (self.breaks[piece + 1] - self.breaks[piece])
-            elements = self.elements_at(times)
-            elements[:, Y.CLOCK] = np.unwrap([self.longitudes[piece], *elements[:, Y.CLOCK]])[1:]
-            self.pieces[piece] = times, elements
-        return _expansion(*self.pieces[piece], time)
+        return self.piece(max(bisect.bisect_left(self.breaks, time) - 1, 0))(time)
+
+    def _piece(self, piece: int) -> Track:
+        times = self.breaks[piece] + _NODES * (self.breaks[piece + 1] - self.breaks[piece])
+        elements = self.elements_at(times)
+        elements[:, Y.CLOCK] = np.unwrap([self.longitudes[piece], *elements[:, Y.CLOCK]])[1:]
+        return _polynomial(times, elements)
 
 
-def _expansion(times: Array, elements: Array, time: float) -> Array:
-    """The value and two derivatives of the polynomial through the samples."""
-    width = times[-1] - times[0]
-    series = np.linalg.solve(np.vander((times - time) / width, increasing=True), elements - elements[0])[:3]
-    return np.array([series[0] + elements[0], series[1] / width, 2 * series[2] / width**2])
+def _polynomial(times: Array, elements: Array) -> Track:
+    """The one through the samples."""
+    middle, half, powers = (times[-1] + times[0]) / 2, (times[-1] - times[0]) / 2, np.arange(len(times))
+    values = np.linalg.solve(((times - middle) / half)[:, None] ** powers, elements - elements[0])
+    values[0] += elements[0]
+    derivative = np.diag(powers[1:], 1) / half
+    series = np.array([values, derivative @ values, derivative @ derivative @ values])
+    return lambda time: ((time - middle) / half) ** powers @ series

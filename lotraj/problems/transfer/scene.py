@@ -10,7 +10,7 @@ from lotraj.astro import egm96, ephemeris
 from lotraj.astro.bodies import DAY_S
 from lotraj.astro.elements import cartesian_to_classical, equinoctial, mean_anomaly
 from lotraj.astro.forces.surroundings import Surroundings
-from lotraj.control.layout import Law, Y
+from lotraj.control.layout import Element, Law, Var, Y
 from lotraj.control.models import Model
 from lotraj.control.shooting import Tracks
 from lotraj.control.tracks import Coasting, Tabulated, Track
@@ -42,6 +42,24 @@ class Scene:
             side: (self.track(side, model.averaged, False), self.track(side, model.averaged, model.forces is not None))
             for side in self.transfer.moving
         }
+
+    def drifted(self, z: Array) -> dict[int, float]:
+        """The free angles of `z`, turned as far as the Earth's flattening turns them during the flight.
+
+        Left where they are, they would make the first perturbed guess fight that drift with the engine.
+        """
+        mission, ends = self.transfer.mission, self.transfer.ends
+        if mission.frame == "ecliptic":
+            return {}
+        days = float(np.exp(z[Var.LOG_DURATION])) * self.transfer.units.time_days
+        rates = [precession(mission, end) * np.array([-np.cos(end.i), 2 - 2.5 * np.sin(end.i) ** 2]) for end, _ in ends]
+        turned = {}
+        for element, angle in zip((Element.RAAN, Element.ARGP), days * np.mean(rates, axis=0), strict=True):
+            for (end, first), sign in zip(ends[::-1], (1, -1), strict=True):
+                if element in end.free_angles():
+                    turned[first + element] = z[first + element] + sign * angle
+                    break
+        return turned
 
     def _track(self, side: int, averaged: bool, perturbed: bool) -> Track:
         mission, units = self.transfer.mission, self.transfer.units
