@@ -174,3 +174,18 @@ def test_a_specific_mass_splits_the_mass(power, plant):
 def test_a_plant_that_leaves_no_payload_is_infeasible():
     with pytest.raises(NoSolutionError, match="leave no payload"):
         maneuver("rest-to-rest", IDEAL | {"specific_mass": 1})
+
+
+@pytest.mark.parametrize("kappa", [0.5, 0.1])
+def test_one_level_under_a_bound_burns_for_as_long_as_it_may(kappa):
+    reliability = {"failure_rate": 1, "exponent": 3, "required": math.exp(-kappa)}
+    summary = maneuver("rest-to-rest", stepped(1), reliability=reliability).summary
+    level = 1 / (kappa / 2 * (1 - kappa / 2))
+    assert [summary["levels"][0], summary["cost"]] == pytest.approx([level, level**2 * kappa], rel=1e-8)
+
+
+def test_many_levels_under_a_bound_come_near_the_unrestricted_engine():
+    cost = maneuver("rest-to-rest", stepped(6), reliability={"failure_rate": 1, "required": math.exp(-0.5)}).summary[
+        "cost"
+    ]
+    assert 1 < cost / (12 * cost_ratio("rest-to-rest", 1, 0.5)) < 1.002

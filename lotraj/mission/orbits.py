@@ -112,6 +112,8 @@ def _ranges(given: dict[str, Any], path: Key, body: Body | None, findings: Findi
             findings.add((*path, name), "this angle's range needs min and max, less than 360 deg apart. Or write free.")
         elif name in MEASURES.keys() - {"e"} and high is not None and high <= body.radius_km:
             findings.add((*path, name), _underground(high, body))
+        elif max(low or 0, high or 0) > LENGTH_KM[1]:
+            findings.add((*path, name), f"reaches beyond the limit of {LENGTH_KM[1]:g} km. Check the units.")
         ranges[MEASURES.get(name, name)] = ElementRange(low, high)
     return tuple(sorted(ranges.items()))
 

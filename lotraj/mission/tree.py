@@ -135,6 +135,7 @@ class Tree:
         if node.is_mapping:
             return self.expand_mapping(children, key, depth + 1)
         if isinstance(children, list):
+            self.findings.places |= {(*key, str(index)): self.place(item.line) for index, item in enumerate(children)}
             return [self.expand(item, (*key, str(index)), depth + 1) for index, item in enumerate(children)]
         return children
 

@@ -11,7 +11,6 @@ KINDS: set[str] = set()
 
 # Of a transfer or a rendezvous. Each is a key or KEY=CHOICE, or several of those that are refused only together.
 FEATURES = [
-    "engine.model=stepped reliability",
     "engine.model=stepped solver.model=averaged",
     "engine.model=sail solver.model=averaged",
     "reliability solver.model=averaged",

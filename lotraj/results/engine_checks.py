@@ -97,6 +97,6 @@ def _failures(
         rate.evaluate(names, np) if isinstance(rate, Formula) else rate
         for rate in (reliability.failure_rate, reliability.idle_failure_rate)
     )
-    load = np.abs(setting) ** reliability.exponent
+    load = 1.0 if engine.model == "stepped" else np.abs(setting) ** reliability.exponent
     running = idle + (full - idle) * load if engine.model == "power-limited" else full * load
     return accumulated(np.where(on > 0, running, idle) * pace)[1]

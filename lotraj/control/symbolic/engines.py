@@ -101,13 +101,15 @@ def _below_one(gain: ca.SX, loss: ca.SX, exponent: ca.SX, scale: ca.SX, gates: G
 
 
 def _stepped(terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
-    """Each level adds what it gains over the one below it, where that is positive."""
+    """Each level adds what it gains over the one below it, where that is positive. All run at full power."""
     gain, levels, blend = p[Param.THRUST], extra(p, Extra.LEVELS, terms.levels), extra(p, Extra.BLEND)
     length = _length(at.primer, p, gates)
     scale = 1 + at.spent * extra(p, Extra.GAIN_OVER_POWER) if terms.thrust_steps else 1
-    stepped, level, below = 0, 0, 0
+    stepped, level, below, wear = 0, 0, 0, at.risk.rate - at.risk.idle
     for k, above in enumerate(ca.vertsplit(levels)):
         s = length + at.psi_spent * scale * (above + below) / 2
+        if k == 0 and terms.failures:
+            s += (at.risk.psi_running - at.risk.price * wear) / (gain * above * scale)
         surplus, on = gates.gate(s) if k or terms.coast else (s, 1)
         if k == 0:
             switching, running = s, on
@@ -115,7 +117,9 @@ def _stepped(terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
     ideal = -ca.sumsqr(at.primer) / (2 * at.psi_spent)
     slopes = ca.gradient(stepped, levels) / extra(p, Extra.TIME_SCALE)
     hamiltonian = gain * (blend * stepped + (1 - blend) * ideal)
-    return Output(hamiltonian, at.primer, gain * level * scale, switching, running, gain * level, level_slopes=slopes)
+    return Output(
+        hamiltonian, at.primer, gain * level * scale, switching, running, gain * level, running * wear, slopes
+    )
 
 
 def _sail(at: Moment, p: ca.SX, gates: Gates) -> Output:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotraj.astro.bodies import DAY_S
 from lotraj.mission.findings import Findings, Key
-from lotraj.mission.limits import MAX_BODY_TURNS, MAX_INERTIA_RATIO, MAX_RELATIVE_ORBITS
+from lotraj.mission.limits import LENGTH_KM, MAX_BODY_TURNS, MAX_INERTIA_RATIO, MAX_RELATIVE_ORBITS
 from lotraj.mission.resolve import resolve_body
 from lotraj.mission.steering.keys import OrientationKeys, SteeringKeys
 from lotraj.mission.steering.model import AT_REST, Attitude, Orientation, RelativeOrbit
@@ -43,6 +43,8 @@ def resolve_relative_orbit(keys: SteeringKeys, findings: Findings) -> RelativeOr
         findings.add(("orbit",), "a circular orbit has one size. Give either its radius or its altitude.")
         return None
     radius_km = keys.orbit.radius or body.radius_km + (keys.orbit.altitude or 0.0)
+    if radius_km > LENGTH_KM[1]:
+        findings.add(("orbit",), f"its radius is beyond the limit of {LENGTH_KM[1]:g} km. Check the units.")
     places = {"orbit": AT_REST, "initial_position": keys.initial_position, "target_position": keys.target_position}
     for name, place in places.items():
         if place and (distance := math.hypot(radius_km + place[0], *place[1:])) <= body.radius_km:

@@ -30,7 +30,8 @@ def with_engine(plain: E, search: Callable[[E], E]) -> E:
     if mission.engine.model == "stepped":
         stepped = with_levels(plain)
         loss = squared_acceleration(stepped) / squared_acceleration(plain) - 1
-        return search(stepped) if loss > SLIGHT_LOSS else stepped
+        stepped = search(stepped) if loss > SLIGHT_LOSS else stepped
+        return with_reliability(stepped, search) if mission.reliability else stepped
     if mission.engine.model == "sail":
         return search(staged("sail", _with_sail)(plain))
     return with_reliability(with_final_costate(plain), search) if mission.reliability else plain

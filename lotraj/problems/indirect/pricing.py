@@ -163,7 +163,7 @@ def _balanced(extremal: E) -> E:
         return extremal
     z = extremal.z
     size = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration * share(extremal)))
-    if size < LOPSIDED or extremal.model.terms.throttles:
+    if size < LOPSIDED or extremal.model.terms.throttles or extremal.model.terms.levels:
         return extremal
     traded: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] + np.log(size), Var.PSI_SPENT: -1.0}
     traded |= {Extra.PRICE: z[Extra.PRICE] / size**2, Extra.PSI_RUNNING: z[Extra.PSI_RUNNING] / size}

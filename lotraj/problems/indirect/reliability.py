@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from lotraj.control.layout import Law, Seen, Var, Y
+from lotraj.control.layout import Law, Var, Y
 from lotraj.control.terms import Extra, Wear
 from lotraj.errors import InputError, NoSolutionError
-from lotraj.mission.model import Reliability, rate_variables
+from lotraj.mission.model import Reliability
 from lotraj.numerics.fields import Array
 from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
@@ -30,13 +30,14 @@ from lotraj.problems.indirect.pricing import (
     walked,
 )
 from lotraj.problems.indirect.stages import squared_acceleration, staged
+from lotraj.problems.indirect.throttling import evenly_interrupted, rates_along, spread, throttled_back
 
 log = logging.getLogger("lotraj")
 
 SMOOTH, SHARP, BIAS = 0.2, 0.02, 0.2
 WHILE_SMOOTH = (0.3, 0.9)
 """The shares of the failures between which the switches are made exact. Beyond them the arcs are too short."""
-TIE_BIAS, FAINT_BIAS = 0.1, 1e-5
+FAINT_BIAS = 1e-5
 TIE = 0.02
 """An engine whose switching function varies by less along the free flight may run anywhere."""
 
@@ -56,6 +57,7 @@ def with_failure_rate(extremal: E) -> E:
     if law is Law.POWER_LIMITED:
         # With no costates there is nothing to do, and the engine stays off.
         throttles = reliability.exponent > 1 and bool(extremal.z[: Var.PSI_SPENT].any())
+        throttles = throttles and not extremal.model.terms.levels
     else:
         throttles = (
             problem.propelled.engine.model == "bounded-exhaust" and law is Law.SWITCHED and reliability.exponent > 0
@@ -120,15 +122,19 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
         return walked(without_bias(by_smoothing(start.but({Var.BIAS: BIAS}))), search, highest=_highest(start))
 
     def by_tie(start: E) -> E:
-        tied = walked(_evenly_interrupted(start), search, highest=_highest(start))
+        tied = walked(evenly_interrupted(start), search, highest=_highest(start))
         # A bias that is fainter than the ripple of |A| no longer places the arcs.
-        faint = tied.moved({Var.BIAS: max(2 * _spread(start), FAINT_BIAS)}, yielding=True)
+        faint = tied.moved({Var.BIAS: max(2 * spread(start), FAINT_BIAS)}, yielding=True)
         return walked(faint, search, highest=_highest(start))
 
-    routes, (terms, law) = [exactly], (free.model.terms, free.model.law)
+    def by_guess(start: E) -> E:
+        return walked(throttled_back(start), search)
+
+    terms, law = free.model.terms, free.model.law
+    routes = [by_guess, exactly] if law is Law.POWER_LIMITED and terms.throttles else [exactly]
     if terms.switches(law) > replace(terms, smooth=True).switches(law):
         rates = free.problem.propelled.reliability.failure_rate, free.problem.propelled.reliability.idle_failure_rate
-        if law is Law.POWER_LIMITED and not any(isinstance(rate, Formula) for rate in rates) and _spread(free) < TIE:
+        if law is Law.POWER_LIMITED and not any(isinstance(rate, Formula) for rate in rates) and spread(free) < TIE:
             routes = [by_tie, with_bias]
         else:
             is_tie = terms.throttles and free.z[Var.BIAS]
@@ -151,43 +157,14 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
     )
 
 
-def _evenly_interrupted(free: E) -> E:
-    """Where |A| is constant: the same slow motion from a stronger engine, which a bias switches on and off."""
-    z, (_, seen, dt) = free.z, free.survey()
-    wear = (z[Extra.FAILURE_RATE] - z[Extra.IDLE_RATE]) * free.duration
-    wanted = 1 - (1 - min(budget(free) / z[Extra.FAILURE_UNIT], 1 - wear / 3 if chooses(free) else 1)) / wear
-    duty = float(np.clip(wanted, 0.25, 0.85))
-    threshold = np.average(seen[:, Seen.SWITCHING], weights=dt) + TIE_BIAS * np.cos(np.pi * duty)
-    guess: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] - np.log(duty), Var.BIAS: TIE_BIAS}
-    guess |= {Extra.PRICE: threshold / wear, Extra.BUDGET: 1 - wear * (1 - duty)}
-    tied = free.but(guess, holds_reliability=True)
-    if free.model.terms.motion == "orbit":
-        # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
-        angle, longitude = np.pi * duty, free.shooting.launch(z).span[0]
-        excess = max(np.cos(2 * longitude) - np.cos(angle), 0) - (np.sin(angle) / np.pi - duty * np.cos(angle))
-        tied = tied.but({Var.PSI_L: z[Var.PSI_L] - tied.thrust * TIE_BIAS * excess / seen[0, Seen.LONGITUDE_RATE]})
-    return tied.solved(yielding=True, steps=10)
-
-
-def _spread(free: E) -> float:
-    """Of the switching function over the flight, relative to its mean."""
-    _, seen, dt = free.survey()
-    worth = seen[:, Seen.SWITCHING]
-    return float(np.sqrt(np.cov(worth, aweights=dt)) / abs(np.average(worth, weights=dt)))
-
-
 def _check_rates(extremal: E, reliability: Reliability) -> None:
     """Refuse a formula that is no rate along the flight, and a bound that the rate at rest breaks by itself."""
-    units, (y, seen, dt) = extremal.problem.units, extremal.survey()
-    radius = y[:, Y.P] / np.sqrt(np.abs(seen[:, Seen.LONGITUDE_RATE] * y[:, Y.P] ** 1.5))
-    running = np.cumsum(dt * seen[:, Seen.RUNNING])
-    names = rate_variables(y[:, Y.CLOCK] * units.time_days, radius * units.length_km, running * units.time_days)
-    for key in ("failure_rate", "idle_failure_rate"):
-        given = getattr(reliability, key)
-        rate = (given.evaluate(names, np) if isinstance(given, Formula) else given) + 0 * dt
+    units, survey = extremal.problem.units, extremal.survey()
+    dt, times = survey.dt, survey.y[:, Y.CLOCK] * units.time_days
+    for key, rate in rates_along(extremal, survey).items():
         if (wrong := np.flatnonzero(~((rate >= 0) & np.isfinite(rate)))).size:
             raise InputError(
-                f"reliability.{key}: the formula gives {rate[wrong[0]]:g} at t = {names['t'][wrong[0]]:.6g}, but a "
+                f"reliability.{key}: the formula gives {rate[wrong[0]]:g} at t = {times[wrong[0]]:.6g}, but a "
                 "rate must be a number that is not negative. Correct it, or bound it with max(..., 0)."
             )
     idle, is_known = reliability.idle_failure_rate, extremal.problem.duration > 0

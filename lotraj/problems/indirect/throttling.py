@@ -1,0 +1,72 @@
+"""First guesses at a power-limited flight that keeps a budget of failures, from the one that ignores them."""
+
+import numpy as np
+
+from lotraj.control.layout import Seen, Var, Y
+from lotraj.control.terms import Extra
+from lotraj.mission.model import rate_variables
+from lotraj.numerics.fields import Array
+from lotraj.numerics.formula import Formula
+from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.extremal import E, Survey
+from lotraj.problems.indirect.pricing import budget, chooses
+
+TIE_BIAS = 0.1
+
+
+def rates_along(extremal: E, survey: Survey) -> dict[str, Array]:
+    """The failure rates at full setting and at rest, in the user's units, by their keys."""
+    units, reliability, (y, seen, dt) = extremal.problem.units, extremal.problem.propelled.reliability, survey
+    radius = y[:, Y.P] / np.sqrt(np.abs(seen[:, Seen.LONGITUDE_RATE] * y[:, Y.P] ** 1.5))
+    running = np.cumsum(dt * seen[:, Seen.RUNNING])
+    names = rate_variables(y[:, Y.CLOCK] * units.time_days, radius * units.length_km, running * units.time_days)
+    rates = {key: getattr(reliability, key) for key in ("failure_rate", "idle_failure_rate")}
+    return {
+        key: (rate.evaluate(names, np) if isinstance(rate, Formula) else rate) + 0 * dt for key, rate in rates.items()
+    }
+
+
+def throttled_back(free: E) -> E:
+    """For an exponent above 1: the same costates, the price that then keeps the budget, and a gain to make up."""
+    z, survey = free.z, free.survey()
+    n, dt, worth = z[Extra.EXPONENT], survey.dt, (survey.seen[:, Seen.ACCELERATION] / free.thrust) ** 2 / 2
+    full, idle = (
+        rate * free.problem.units.time_days / z[Extra.FAILURE_UNIT] for rate in rates_along(free, survey).values()
+    )
+    wanted, wear = max(budget(free) / z[Extra.FAILURE_UNIT], 0.3), np.maximum(full - idle, 1e-300)
+    if chooses(free) or idle @ dt > 0.7 * wanted:
+        raise Stalled("there is no plain budget to aim at")
+    low, high = 1e-6, 1e6
+    for _ in range(40):
+        price = np.sqrt(low * high)
+        power = np.minimum(worth / (n * price * z[Extra.TIME_SCALE] * wear), 1.0) ** (1 / (n - 1))
+        low, high = (price, high) if (idle + wear * power**n) @ dt > wanted else (low, price)
+    gain = z[Var.LOG_THRUST] + np.log(worth @ dt / (power * worth @ dt))
+    return free.but({Var.LOG_THRUST: gain, Extra.PRICE: price, Extra.BUDGET: wanted}, holds_reliability=True).corrected(
+        10
+    )
+
+
+def evenly_interrupted(free: E) -> E:
+    """Where |A| is constant: the same slow motion from a stronger engine, which a bias switches on and off."""
+    z, (_, seen, dt) = free.z, free.survey()
+    wear = (z[Extra.FAILURE_RATE] - z[Extra.IDLE_RATE]) * free.duration
+    wanted = 1 - (1 - min(budget(free) / z[Extra.FAILURE_UNIT], 1 - wear / 3 if chooses(free) else 1)) / wear
+    duty = float(np.clip(wanted, 0.25, 0.85))
+    threshold = np.average(seen[:, Seen.SWITCHING], weights=dt) + TIE_BIAS * np.cos(np.pi * duty)
+    guess: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] - np.log(duty), Var.BIAS: TIE_BIAS}
+    guess |= {Extra.PRICE: threshold / wear, Extra.BUDGET: 1 - wear * (1 - duty)}
+    tied = free.but(guess, holds_reliability=True)
+    if free.model.terms.motion == "orbit":
+        # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
+        angle, longitude = np.pi * duty, free.shooting.launch(z).span[0]
+        excess = max(np.cos(2 * longitude) - np.cos(angle), 0) - (np.sin(angle) / np.pi - duty * np.cos(angle))
+        tied = tied.but({Var.PSI_L: z[Var.PSI_L] - tied.thrust * TIE_BIAS * excess / seen[0, Seen.LONGITUDE_RATE]})
+    return tied.solved(yielding=True, steps=10)
+
+
+def spread(free: E) -> float:
+    """Of the switching function over the flight, relative to its mean."""
+    _, seen, dt = free.survey()
+    worth = seen[:, Seen.SWITCHING]
+    return float(np.sqrt(np.cov(worth, aweights=dt)) / abs(np.average(worth, weights=dt)))
