@@ -122,6 +122,31 @@ def test_another_kind_gets_every_column_against_its_own_time(tmp_path):
     assert [axes.get_ylabel() for axes in panels] == ["x1", "x2", "z"] and panels[-1].get_xlabel() == "t"
 
 
+def test_a_tour_meets_its_planets_on_its_path():
+    above = painted("path", ROOT / "tests/results/tour").axes[0]
+    assert [text.get_text().split()[0] for text in above.texts] == ["Earth", "Mars", "Jupiter"]
+    legs = np.vstack([line(above, "thrust"), line(above, "coast")])
+    assert all(np.nanmin(np.hypot(*(legs - text.xy).T)) < 1e-5 for text in above.texts)
+
+
+def test_the_shadow_is_marked(short, tmp_path):
+    coasting = (short.controls["thrust_n"] == 0).astype(float)
+    replace(short, controls=short.controls | {"in_shadow": coasting}).save(tmp_path)
+    assert {"thrust", "shadow"} == {one.get_label() for one in painted("path", tmp_path).axes[0].lines} & {
+        "thrust",
+        "shadow",
+        "coast",
+    }
+    thrust, _, shadow = (image.get_array().filled(0) for image in painted("thrust-map", tmp_path).axes[0].images)
+    assert shadow.any() and not (thrust * shadow).any()
+
+
+def test_an_absurd_number_is_left_out(short, tmp_path):
+    wild = np.where(np.arange(len(short.trajectory["e"])) == 9, 1e308, short.trajectory["x_km"])
+    replace(short, trajectory=short.trajectory | {"x_km": wild, "revolution": wild}).save(tmp_path)
+    assert plotted(tmp_path, "--figure", "path") == ["path.png"]
+
+
 def test_a_comparison_draws_both_and_their_difference(mission_file):
     changes = ("--set", "geopotential=J2", "--set", "epoch=2021-01-01")
     assert invoke("solve", mission_file, *changes, "--compare", "two-body", "-o", "out").exit_code == 0

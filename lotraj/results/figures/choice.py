@@ -15,7 +15,7 @@ from lotraj.results.figures.shown import Shown
 from lotraj.results.figures.study import Study, numbers
 from lotraj.results.figures.thrust_map import has_map, thrust_map
 
-_SAID_BY_THE_ELEMENTS = (*POSITION, *VELOCITY, "true_anomaly_deg", "revolution")
+_SAID_BY_THE_ELEMENTS = (*POSITION, *VELOCITY, "true_anomaly_deg", "revolution", "leg", "arc")
 _SAID_BY_THE_ANGLES = ("ux", "uy", "uz")
 
 

@@ -48,7 +48,7 @@ def difference(figure: Figure, results: Sequence[Shown], columns: Sequence[str])
 
 
 def _panels(figure: Figure, results: Sequence[Shown], columns: Sequence[str]) -> dict[str, Axes]:
-    across = 1 if len(columns) <= 4 else 2
+    across = 1 if len(columns) <= 5 else 2
     down = -(-len(columns) // across)
     figure.set_size_inches(10, 1.3 + 1.8 * max(down, 2))
     grid = figure.subplots(down, across, sharex=True, squeeze=False).ravel()

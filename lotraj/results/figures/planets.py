@@ -1,13 +1,13 @@
-"""The planets of a tour: their orbits, and where each is met."""
+"""The bodies of a tour: their orbits, and where each is met."""
 
 from collections.abc import Sequence
 
-from lotraj.astro import ephemeris
 from lotraj.astro.bodies import BODIES, DAY_S
 from lotraj.astro.elements import cartesian_to_classical
-from lotraj.astro.frames import to_gcrf
 from lotraj.astro.timescales import parse_date
-from lotraj.results.figures.canvas import keyed
+from lotraj.errors import InputError
+from lotraj.mission import from_document
+from lotraj.results.figures.canvas import keyed, plain
 from lotraj.results.figures.shown import Shown
 from lotraj.results.figures.views import Views, ellipse
 
@@ -15,18 +15,19 @@ from lotraj.results.figures.views import Views, ellipse
 def add_planets(views: Views, results: Sequence[Shown]) -> None:
     drawn = set()
     for one in (one for one in results if one.summary["kind"] == "tour"):
-        summary = one.summary
-        bodies = [stop["body"] for stop in summary["mission"]["itinerary"]]
+        summary, mission = one.summary, from_document(one.summary["mission"], "summary.json")
         dates = [summary["departure_utc"], *(flyby["date"] for flyby in summary["flybys"]), summary["arrival_utc"]]
-        axes = to_gcrf(summary["mission"].get("frame", "gcrf"))
-        for index, (body, date) in enumerate(zip(bodies, dates, strict=True)):
-            r, v = (vector @ axes for vector in ephemeris.state(body, "sun", parse_date(date)))
-            if body not in drawn:
-                drawn.add(body)
-                orbit = ellipse(cartesian_to_classical(r, v, BODIES["sun"].mu_km3_s2))
-                views.plot(orbit, color="#777777", linewidth=0.7, linestyle="--", **keyed("planets' orbits"))
+        if len(dates) != len(mission.stops):
+            raise InputError(f"the flybys of {plain(one.name)} do not fit its itinerary. Solve the mission again.")
+        for index, (stop, date) in enumerate(zip(mission.stops, dates, strict=True)):
+            r, v = mission.body_state(index, parse_date(date))
+            name, orbit = stop.body.name, cartesian_to_classical(r, v, BODIES["sun"].mu_km3_s2)
+            if name not in drawn and orbit.e < 1:
+                drawn.add(name)
+                style = {"color": "#777777", "linewidth": 0.7, "linestyle": "--", "zorder": 1.5}
+                views.plot(ellipse(orbit), **style, **keyed("orbits of the bodies"))
             if one.window[0] - 1e-6 <= (parse_date(date) - parse_date(dates[0])) / DAY_S <= one.window[1] + 1e-6:
-                if 0 < index < len(bodies) - 1:
+                if 0 < index < len(dates) - 1:
                     views.mark(r, "D", "flyby", "#009e73")
                 if len(results) == 1:
-                    views.note(r, f"{body.capitalize()} {date[:10]}")
+                    views.note(r, f"{name.capitalize() if name in BODIES else plain(name, 25)} {date[:10]}")

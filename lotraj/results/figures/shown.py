@@ -13,6 +13,8 @@ from lotraj.results.result import TABLES, TEXT_COLUMNS
 from lotraj.results.stored import open_result
 
 TWO_BODY = "two-body"
+LARGEST = 1e100
+"""A larger number comes from a damaged file, and would overflow an axis."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Shown:
     def turns(self) -> float:
         """How many revolutions are drawn one by one. An averaged result has none."""
         is_full = "revolution" in self.trajectory and self.summary["model"] != "averaged"
-        return float(np.ptp(self.trajectory["revolution"])) if is_full else 0.0
+        turns = float(np.ptp(self.trajectory["revolution"])) if is_full else 0.0
+        return turns if turns <= len(self.time) else 0.0
 
 
 def show_results(folders: Sequence[Path], start: float | None, stop: float | None) -> list[Shown]:
@@ -57,7 +60,7 @@ def show_results(folders: Sequence[Path], start: float | None, stop: float | Non
     shown, spans = [], []
     for name, result in zip(names, results, strict=True):
         time_column, time = next(iter(result.trajectory.items()))
-        if time_column in TEXT_COLUMNS or not np.isfinite(time).all():
+        if time_column in TEXT_COLUMNS or not (np.abs(time) < LARGEST).all():
             raise InputError(f"the first column of the trajectory of {name} is not a time. Solve the mission again.")
         spans += [time.min(), time.max()]
         window = (
@@ -84,4 +87,5 @@ def show_results(folders: Sequence[Path], start: float | None, stop: float | Non
 
 def _columns(table: dict[str, Array], rows: np.ndarray) -> dict[str, Array]:
     numbers = {name: values[rows] for name, values in list(table.items())[1:] if name not in TEXT_COLUMNS}
+    numbers = {name: np.where(np.abs(values) < LARGEST, values, np.nan) for name, values in numbers.items()}
     return {name: values for name, values in numbers.items() if np.isfinite(values).any()}

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from lotraj.errors import InputError, NoSolutionError
+from lotraj.results.figures.shown import LARGEST
 from lotraj.results.transaction import opened
 
 Row = dict[str, str]
@@ -60,6 +61,8 @@ def open_study(folder: Path) -> Study:
             raise NoSolutionError(f"the {sort} in {folder} has no solved row to draw.")
         if sort == "family" and not (about.parameters and about.cost):
             raise ValueError("it names no parameter or no cost")
+        if about.cost and np.isnan(numbers(rows, about.cost)).all():
+            raise ValueError(f"it has no column {about.cost}")
         for parameter in about.parameters:
             if np.isnan(numbers(rows, parameter.column, parameter.unit)).all():
                 raise ValueError(f"it has no column {parameter.column}")
@@ -79,7 +82,7 @@ def number(cell: float | str, unit: str | None) -> float:
     try:
         if unit == "UTC":
             return float(np.datetime64(str(cell).strip("'Z"), "us").astype(float) / 86400e6) if cell else np.nan
-        return float(cell) if np.isfinite(float(cell)) else np.nan
+        return float(cell) if abs(float(cell)) < LARGEST else np.nan
     except ValueError:
         return np.nan
 
