@@ -14,14 +14,14 @@ from lotraj.problems.tour.workers import Workers
 
 STARTS_PER_DATE = 16
 MOST_STARTS = 256
-SCOUTED_AT_ONCE = 32
+STARTS_AT_ONCE = 24
 LEAST_KEPT = 6
 BATCHES = 2
 """Of relaxed plans that are tried with the true engines, as long as none is feasible."""
 HOPS = 4
 PROMISING = 0.3
 """A relaxed plan that spends this fraction more than the best is left aside, once there is a feasible one."""
-SAME_DAYS = 5.0
+SAME_DAYS = 8.0
 IMPROVEMENT = 5e-4
 
 SCOUTING, RELAXED, COARSE, FINE, EXACT = (
@@ -53,13 +53,14 @@ class Search:
 
     def run(self) -> None:
         """Raises NoSolutionError if it finds no feasible plan."""
-        count = start_count(self.setting)
-        with self.monitor.stage(SCOUTING):
-            sketches: list[Sketch] = []
-            for first in range(0, count, SCOUTED_AT_ONCE):
-                self.monitor.check_time()
-                sketches += scout(self.setting, min(SCOUTED_AT_ONCE, count - first), self.random)
-        relaxed, kept = self._relaxed(sketches), max(LEAST_KEPT, count // 6)
+        count, drawn = start_count(self.setting), 0
+        found: list[Plan] = []
+        while drawn < count and (self.setting.mission.starts or not _is_settled(found, drawn)):
+            size = min(STARTS_AT_ONCE, count - drawn)
+            with self.monitor.stage(SCOUTING):
+                sketches = scout(self.setting, size, self.random)
+            found, drawn = found + self._relax_all(sketches), drawn + size
+        relaxed, kept = _distinct(found), max(LEAST_KEPT, drawn // 6)
         self.tighten(self._promising(relaxed, PROMISING)[:kept])
         for _ in range(BATCHES):
             if not self.optima:
@@ -96,13 +97,16 @@ class Search:
         return [outcome.plan for outcome in outcomes]
 
     def _relaxed(self, sketches: Sequence[Sketch]) -> list[Plan]:
-        """Without those that have been tried with the true engines."""
+        """The distinct ones that have not been tried with the true engines."""
+        return self._untried(_distinct(self._relax_all(sketches)))
+
+    def _relax_all(self, sketches: Sequence[Sketch]) -> list[Plan]:
         unlike = {
             np.concatenate([part.ravel() for part in sketch[:4]]).round(3).tobytes(): sketch for sketch in sketches
         }
         plans = [from_sketch(self.setting, sketch, self.random) for sketch in unlike.values()]
         self.starts += len(plans)
-        return self._untried(_distinct(self.stage(RELAXED, "relax", plans)))
+        return self.stage(RELAXED, "relax", plans)
 
     def _untried(self, plans: list[Plan]) -> list[Plan]:
         return [plan for plan in plans if not any(_is_same(plan, other) for other in self._tried)]
@@ -127,6 +131,12 @@ class Search:
         )
 
 
+def _is_settled(plans: list[Plan], starts: int) -> bool:
+    """Whether half of all starts have led to the best plan."""
+    best = min(plans, key=lambda plan: plan.cost, default=None)
+    return best is not None and 2 * sum(_is_same(plan, best) for plan in plans) >= starts
+
+
 def _distinct(plans: list[Plan]) -> list[Plan]:
     kept: list[Plan] = []
     for plan in sorted(plans, key=lambda plan: plan.cost):
@@ -139,5 +149,5 @@ def _is_same(plan: Plan, other: Plan) -> bool:
     return bool(
         np.abs(plan.dates - other.dates).max() * TIME_DAYS < SAME_DAYS
         and all(abs(one.angle - two.angle) < 1 for one, two in zip(plan.legs, other.legs, strict=True))
-        and abs(plan.cost - other.cost) < 0.005 * abs(other.cost) + 1e-4
+        and abs(plan.cost - other.cost) < 0.03 * abs(other.cost) + 1e-3
     )

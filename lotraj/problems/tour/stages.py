@@ -26,7 +26,7 @@ _RELAXED = {"max_iter": 80, "tol": 1e-4, "mu_init": 1e-3}
 _HELD = _RELAXED | {"max_iter": 40, "tol": 1e-2, "mu_init": 1e-2}
 _COARSE = {"max_iter": 200, "tol": 1e-5, "mu_init": 1e-3, "max_resto_iter": 30}
 _NEAR = {"bound_push": 1e-6, "bound_frac": 1e-6, "slack_bound_push": 1e-6, "bound_mult_init_method": "mu-based"}
-_FINE = _NEAR | {"max_iter": 300, "tol": 1e-7, "mu_init": 1e-5, "constr_viol_tol": 1e-9, "bound_relax_factor": 0.0}
+_FINE = _NEAR | {"max_iter": 150, "tol": 1e-7, "mu_init": 1e-5, "constr_viol_tol": 1e-9, "bound_relax_factor": 0.0}
 _FINE |= {"acceptable_tol": 1e-5, "acceptable_constr_viol_tol": 1e-9}
 _LAST = _FINE | {
     "max_iter": 100,
