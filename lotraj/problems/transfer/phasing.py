@@ -24,6 +24,14 @@ def trial_delays(transfer: Transfer, averaged: bool) -> list[float]:
     return np.linspace(first, last, int(min(1 + (last - first) * rate / DELAY_STEP, MOST_DELAYS))).tolist()
 
 
+def delays_near(transfer: Transfer, delay: float) -> list[float]:
+    """All around one period. Averaging tells the best day to leave on, but not the best place in the revolution."""
+    first, last = transfer.window
+    reach = transfer.start_period / 3
+    middle = np.clip(delay, first + reach, last - reach) if last - first > 2 * reach else (first + last) / 2
+    return np.unique(np.clip(middle + reach * np.arange(-1, 2), first, last)).tolist()
+
+
 def coasting_range(coast: Extremal) -> float:
     """The mean of the angles that the two objects travel during the flight."""
     delay, tracks = coast.z[Var.DELAY], coast.shooting.tracks.values()
