@@ -7,7 +7,7 @@ import numpy as np
 from lotraj.mission.tour.model import TourMission
 from lotraj.numerics.fields import Array
 
-LEAST_IMPULSE_KM_S = 1e-5
+LEAST_IMPULSE_KM_S = 1e-4
 """A smaller one is flown, but not listed."""
 LEAST_TURN = 1e-5
 """In radians. A flyby that turns less has no altitude worth the name."""
