@@ -75,7 +75,7 @@ class Model:
         duals = np.vstack([y, p])
         duals[len(y) + Param.ARC_START] = longitude
         field, out = self._full(f"hamiltonian_{self.law.value}", LANES), np.empty(len(longitude))
-        for first in range(1, len(out), LANES):
+        for first in range(1, max(len(out), 2), LANES):
             part = duals[:, first : first + LANES]
             lanes = np.hstack([duals[:, :1], part, np.zeros((len(duals), LANES - part.shape[1]))])
             found = field(longitude[:1], lanes[: len(y)].ravel(), lanes[len(y) :].ravel(), 1 + LANES)

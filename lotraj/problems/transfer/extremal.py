@@ -93,7 +93,7 @@ class Extremal(BaseExtremal[Transfer]):
     @property
     def _noise(self) -> float:
         """It grows with the range."""
-        return self.tolerance * (1.0 if self.model.averaged else 1 + self.angular_range / 10)
+        return self.tolerance * (1.0 if self.model.averaged else 1 + self.angular_range / 10 + 10 * self.model.terms.floor)
 
     def free_longitudes(self) -> list[Array]:
         """The directions in which start and end may move along their orbits."""

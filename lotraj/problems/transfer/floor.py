@@ -60,7 +60,7 @@ def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
         change = _margin_changes(extremal, times, radii - floor, aim)
         if radii.min() >= floor - 1e-3 * aim:
             safe = extremal if safe is None or extremal.cost < safe.cost else safe
-            if attempt >= lowerings or (radii.min() < floor + 4 * aim and change.min() > -30 * aim):
+            if attempt >= lowerings or (radii.min() < floor + 3 * aim and change.min() > -30 * aim):
                 break
         margins = extremal.z[_MARGINS] + (change if attempt < lowerings else 1.3 * np.maximum(change, 0))
         try:
