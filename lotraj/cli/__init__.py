@@ -1,13 +1,19 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 
+from lotraj.cli.batch import batch
+from lotraj.cli.check import check
+from lotraj.cli.continue_ import continue_
+from lotraj.cli.example import example
+from lotraj.cli.export import export
+from lotraj.cli.gradient import gradient
+from lotraj.cli.plot import plot
 from lotraj.cli.process import (
     EXIT_CLOSED_PIPE,
     Interruption,
@@ -16,12 +22,12 @@ from lotraj.cli.process import (
     exit_now,
     tolerate_any_encoding,
 )
+from lotraj.cli.schema import schema
+from lotraj.cli.solve import solve
+from lotraj.cli.verify import verify
 from lotraj.cli.watchdog import abandoned
 from lotraj.errors import LotrajError
 from lotraj.version import VERSION
-
-# Each is the name of a module here, and of the command in it.
-_NAMES = ("solve", "continue_", "batch", "gradient", "verify", "plot", "export", "check", "example", "schema")
 
 
 class _Commands(click.Group):
@@ -41,7 +47,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[getattr(import_module(f"{__name__}.{n}"), n) for n in _NAMES if find_spec(f"{__name__}.{n}")],
+    commands=[solve, continue_, batch, gradient, verify, plot, export, check, example, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="lotraj", message="%(prog)s %(version)s")
@@ -62,6 +68,7 @@ def main() -> None:
     try:
         # The matrices are small: BLAS threads would only cost start-up time and compete with the solver's own.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(50_000)  # Imports make many objects and no garbage.
         tolerate_any_encoding()
         status = _run()
         interruption.exit_at_once()
@@ -73,6 +80,7 @@ def main() -> None:
         exit_interrupted()
     if abandoned.is_set():
         exit_now(status)
+    gc.freeze()
     sys.exit(status)
 
 

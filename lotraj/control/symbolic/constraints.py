@@ -43,5 +43,5 @@ def floor_term(x: State, time: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
     contacts = extra(p, Extra.CONTACTS, KNOTS)
     root = ca.sqrt(contacts**2 + ca.exp(2 * extra(p, Extra.LOG_CONTACT)))
     heights = periapsis - extra(p, Extra.LOWEST) - extra(p, Extra.MARGINS, KNOTS)
-    term = p[Param.THRUST] * ca.dot(weights * (contacts + root) / 2, heights)
+    term = ca.dot(weights * (contacts + root) / 2, heights) / extra(p, Extra.TIME_SCALE)
     return term, pace * weights * (heights - CLEARANCE_UNIT * (root - contacts) / 2)

@@ -95,6 +95,8 @@ class BaseExtremal(Generic[P]):
         """The same with all costates multiplied, and their length held at its new value."""
         z = self.z.copy()
         z[INITIAL_COSTATES] *= factor
+        contacts = z[Extra.CONTACTS :][:KNOTS]
+        contacts[contacts > 0] *= factor
         z[Var.LOG_NORM] = np.log(np.linalg.norm(self.problem.costate_weights * z[: Var.PSI_SPENT]) + 1e-300)
         return replace(self, z=z)
 

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 
+from lotraj.control.layout import Var
 from lotraj.errors import NoSolutionError
 from lotraj.mission import Mission
 from lotraj.problems.indirect.engines import with_engine
@@ -11,7 +12,7 @@ from lotraj.problems.indirect.stages import staged
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.chain import allowance, check_size, searched
 from lotraj.problems.transfer.coast import empty_transfer
-from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
 from lotraj.problems.transfer.routes import best_extremal
@@ -21,6 +22,7 @@ from lotraj.results.result import Result
 log = logging.getLogger("lotraj")
 
 TIGHTEST_TOLERANCE = 1e-13
+ROUNDING_FLOOR = 1e-5
 
 
 def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
@@ -43,10 +45,22 @@ def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = No
 
 
 def result_of(best: Extremal) -> Result:
-    """Solved to the mission's tolerance and verified. A flight that fails gets one more try, at the tightest."""
+    """Solved to the mission's tolerance and verified, or else by the first of a few other ways that is."""
+    tolerance = best.transfer.mission.solver.tolerance
+
+    def attempt(extremal: Extremal, tolerance: float) -> Result:
+        return verified_result(staged("final solution", lambda e: finished(e, tolerance))(extremal))
+
     try:
-        tolerance = best.transfer.mission.solver.tolerance
-        return verified_result(staged("final solution", lambda e: finished(e, tolerance))(best))
+        return attempt(best, tolerance)
     except FailedVerificationError as error:
         log.debug("%s", error)
-        return verified_result(staged("final solution", lambda e: finished(e, TIGHTEST_TOLERANCE))(best))
+        return attempt(best, TIGHTEST_TOLERANCE)
+    except ArithmeticError as error:
+        log.debug("the final solution stalled: %s", error)
+    # Where the primer passes right through zero, the thrust turns over at once, and the shots are noisy.
+    rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)})
+    try:
+        return attempt(rounded, tolerance)
+    except ArithmeticError:
+        return attempt(rounded, 100 * SEARCH_TOLERANCE)

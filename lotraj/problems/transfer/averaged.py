@@ -6,8 +6,9 @@ chain is also run between ends that are kicked to a marked eccentricity, and the
 
 import numpy as np
 
-from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var
+from lotraj.control.layout import ELEMENTS, KICKS, Law, Param, Row, Seen, Var
 from lotraj.control.models import Model
+from lotraj.control.terms import Extra
 from lotraj.problems.indirect.attempts import first_success, successes
 from lotraj.problems.indirect.engine_stages import (
     least_thrust,
@@ -21,6 +22,7 @@ from lotraj.problems.indirect.engine_stages import (
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.floor import floored, hardened
 from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
@@ -87,6 +89,14 @@ class AveragedChain:
         return successes(staged("averaged phasing", meet), guesses)
 
     def _first_stages(self, coast: Extremal) -> Extremal:
+        try:
+            return self._from_zero(coast)
+        except ArithmeticError:
+            if not self.transfer.floor or coast.z[KICKS].any():
+                raise
+        return staged("averaged floor", hardened)(self._from_zero(floored(coast)))
+
+    def _from_zero(self, coast: Extremal) -> Extremal:
         power = staged("averaged power-limited", power_limited)(coast)
         if self.transfer.power:
             return power
@@ -144,10 +154,14 @@ def _direction(family: Extremal) -> np.ndarray:
 
 def _at_true_thrust(family: Extremal) -> Extremal:
     thrust, fastest = family.transfer.thrust, family.but(minimised=Var.LOG_DURATION)
-    if family.holds_range or family.model.forces:
-        return fastest.moved({Var.LOG_THRUST: np.log(thrust)})
     duration = family.duration * family.thrust / thrust
-    return fastest.but({Var.LOG_THRUST: np.log(thrust), Var.LOG_DURATION: np.log(duration)}).solved()
+    goal: dict[int, float] = {
+        Var.LOG_THRUST: np.log(thrust),
+        **({Extra.TIME_SCALE: duration} if family.model.terms else {}),
+    }
+    if family.holds_range or family.model.forces:
+        return fastest.moved(goal)
+    return fastest.but(goal | {Var.LOG_DURATION: np.log(duration)}).solved()
 
 
 def _coast(transfer: Transfer, perturbed: bool) -> Extremal:
@@ -155,7 +169,7 @@ def _coast(transfer: Transfer, perturbed: bool) -> Extremal:
     duration, delta_v = transfer.rough_duration(), transfer.rough_delta_v() or 1e-3
     coast = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
     coast = coast.but({Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration)})
-    return coast.perturbed() if perturbed else coast
+    return coast.perturbed().but(transfer.scene.drifted(coast.z)) if perturbed else coast
 
 
 def _best_departure(coast: Extremal) -> Extremal:
@@ -189,7 +203,9 @@ def _normalised(family: Extremal) -> Extremal:
     """With a mean |A| of 1, as the next engine expects."""
     if family.model.law is Law.POWER_LIMITED:
         return with_unit_primer(family)
-    if family.model.forces or family.holds_range:  # H is then no measure of |A|, which is still near 1.
+    if (
+        family.model.forces or family.model.terms or family.holds_range
+    ):  # H is then no measure of |A|, which is still near 1.
         return family
     acceleration = family.thrust * np.exp(family.values[Row.SPENT] * family.z[Var.FLOW])
     return family.scaled(acceleration / family.values[Row.STEERING_HAMILTONIAN]).corrected()

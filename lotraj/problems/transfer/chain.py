@@ -174,6 +174,8 @@ class Chain:
         routes = (
             [*fallbacks, without_averaging] if revolutions > AVERAGING_SUFFICES else [without_averaging, *fallbacks]
         )
+        if revolutions > AVERAGING_SUFFICES and self.entry is not Entry.LAST:
+            routes.pop()  # It is slow and seldom helps there, so the other chains go first.
         for route in routes:
             if not found or (route is without_averaging and revolutions < AVERAGING_SUFFICES):
                 with self.monitor.allowance(allowance(revolutions)):

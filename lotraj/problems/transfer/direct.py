@@ -42,7 +42,7 @@ def power_limited_optima(
     coast = coast.perturbed() if perturbed else coast
     placed = [
         coast.but({Var.DELAY: delay}).placed(start, r)
-        for delay in trial_delays(transfer, averaged=False)
+        for delay in trial_delays(transfer, averaged=angular_range > 2 * TURN)
         for r in ranges
         for start in starts[: 1 if transfer.moving else None]
     ]

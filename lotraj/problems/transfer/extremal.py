@@ -58,7 +58,8 @@ class Extremal(BaseExtremal[Transfer]):
 
     def perturbed(self, tesserals: bool = False) -> "Extremal":
         """A guess with the mission's forces at full strength, on the flight and on the ends."""
-        model = replace(self.model, forces=self.transfer.scene.forces, tesserals=tesserals)
+        nodes = 16 if max(self.transfer.start.e, self.transfer.target.e) < 0.2 else self.model.force_nodes
+        model = replace(self.model, forces=self.transfer.scene.forces, tesserals=tesserals, force_nodes=nodes)
         return self.but({Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0, Var.TESSERALS: float(tesserals)}, model=model)
 
     def placed(self, start: float, angular_range: float) -> "Extremal":
@@ -93,7 +94,9 @@ class Extremal(BaseExtremal[Transfer]):
     @property
     def _noise(self) -> float:
         """It grows with the range."""
-        return self.tolerance * (1.0 if self.model.averaged else 1 + self.angular_range / 10 + 10 * self.model.terms.floor)
+        return self.tolerance * (
+            1.0 if self.model.averaged else 1 + self.angular_range / 10 + 10 * self.model.terms.floor
+        )
 
     def free_longitudes(self) -> list[Array]:
         """The directions in which start and end may move along their orbits."""

@@ -17,7 +17,7 @@ from lotraj.results.extremes import lowest_points
 SOFT_CONTACT, HARD_CONTACT = 1.0, 1e-3
 AIM_KM, AIM_FRACTION = 0.1, 1e-6
 """The lowest point is aimed this far above the floor, by whichever is more."""
-TRIMS, RAISES = 4, 12
+TRIMS, RAISES = 4, 14
 _CONTACTS, _MARGINS = (slice(first, first + KNOTS) for first in (Extra.CONTACTS, Extra.MARGINS))
 
 
@@ -31,16 +31,28 @@ def with_floor(extremal: Extremal) -> Extremal:
         return extremal
 
     def raised(guess: Extremal) -> Extremal:
-        held = guess.solved(yielding=True).moved({Extra.LOWEST: floor}, yielding=True, steps=120)
-        goal = {Extra.TIME_SCALE: held.duration, Extra.LOG_CONTACT: np.log(HARD_CONTACT)}
-        return held.moved(goal, yielding=True)
+        return hardened(guess.solved(yielding=True).moved({Extra.LOWEST: floor}, yielding=True, steps=120))
 
-    lowest = periapses[1].min() - 0.1 * CLEARANCE_UNIT
-    clearances = np.interp(np.linspace(0, extremal.duration, KNOTS), *periapses) - lowest
+    name = "averaged floor" if extremal.model.averaged else "full floor"
+    return staged(name, raised)(_softly_above(extremal, periapses[1].min() - 0.1 * CLEARANCE_UNIT, *periapses))
+
+
+def floored(coast: Extremal) -> Extremal:
+    """Zero costates with a soft floor from the start, for a transfer that has no extremal without one."""
+    start = coast.transfer.start
+    periapsis = start.a_km * (1 - start.e) / coast.transfer.units.length_km
+    return _softly_above(coast, coast.transfer.floor, np.zeros(1), np.array([periapsis]))
+
+
+def hardened(soft: Extremal) -> Extremal:
+    return soft.moved({Extra.TIME_SCALE: soft.duration, Extra.LOG_CONTACT: np.log(HARD_CONTACT)}, yielding=True)
+
+
+def _softly_above(extremal: Extremal, lowest: float, times: Array, periapses: Array) -> Extremal:
+    clearances = np.interp(np.linspace(0, extremal.duration, KNOTS), times, periapses) - lowest
     start = {Extra.CONTACTS + k: -clearance / CLEARANCE_UNIT for k, clearance in enumerate(clearances)}
     start |= {Extra.LOWEST: lowest, Extra.LOG_CONTACT: np.log(SOFT_CONTACT), Extra.TIME_SCALE: extremal.duration}
-    name = "averaged floor" if extremal.model.averaged else "full floor"
-    return staged(name, raised)(extremal.with_terms(start, floor=True))
+    return extremal.with_terms(start, floor=True)
 
 
 def trimmed(extremal: Extremal, lowerings: int = TRIMS) -> Extremal:
@@ -58,11 +70,14 @@ def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
     for attempt in range(lowerings + RAISES):
         times, radii, _ = _heights(extremal)
         change = _margin_changes(extremal, times, radii - floor, aim)
-        if radii.min() >= floor - 1e-3 * aim:
+        gap, holds = radii.min() - floor, extremal.z[_CONTACTS] > 0
+        if gap >= -1e-3 * aim:
             safe = extremal if safe is None or extremal.cost < safe.cost else safe
-            if attempt >= lowerings or (radii.min() < floor + 3 * aim and change.min() > -30 * aim):
+            if not holds.any() or (gap < 3 * aim and (attempt >= lowerings or change.min() > -30 * aim)):
                 break
-        margins = extremal.z[_MARGINS] + (change if attempt < lowerings else 1.3 * np.maximum(change, 0))
+        if attempt >= lowerings:  # Neighbouring knots disturb each other, so they now move only up, or all alike.
+            change = np.maximum(change, 0) if gap < 0 else (aim - gap) * holds
+        margins = extremal.z[_MARGINS] + change
         try:
             extremal = extremal.moved(dict(enumerate(margins, Extra.MARGINS)), yielding=True, steps=15)
         except ArithmeticError:

@@ -28,7 +28,7 @@ def with_forces(extremal: Extremal) -> Extremal:
     if not extremal.transfer.mission.perturbations:
         return extremal.perturbed()
     start = extremal.perturbed().but({Var.STRENGTH: 0.0, Var.COAST_STRENGTH: 0.0})
-    together = {Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0}
+    together = {Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0} | extremal.transfer.scene.drifted(start.z)
     if extremal.model.averaged:
         return staged("averaged perturbed", lambda e: e.moved(together, steps=25))(start)
     if extremal.transfer.moving:
@@ -53,5 +53,5 @@ def with_true_equator(extremal: Extremal) -> Extremal:
     return extremal if np.array_equal(guess.z, extremal.z) else guess.solved(yielding=True)
 
 
-def _moved(extremal: Extremal, goal: dict[Var, float]) -> Extremal:
+def _moved(extremal: Extremal, goal: dict[int, float]) -> Extremal:
     return extremal.moved(goal, yielding=True, steps=40)

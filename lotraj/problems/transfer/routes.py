@@ -19,6 +19,8 @@ log = logging.getLogger("lotraj")
 
 STRONG_DRIFT = 0.3
 """The share of the Δv from which the drift of the orbits changes a transfer in kind."""
+RULING_DRIFT = 3.0
+"""The share from which a chain that starts without the forces is only a fallback."""
 
 
 def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
@@ -72,7 +74,7 @@ def _entries(transfer: Transfer) -> list[list[Entry]]:
     if transfer.drift() < STRONG_DRIFT * transfer.rough_delta_v():
         early = [[Entry.AVERAGED], [Entry.FIRST]]
         return last + early if transfer.is_phased else early + last
-    if 1 in transfer.moving:
+    if 1 in transfer.moving or transfer.drift() > RULING_DRIFT * transfer.rough_delta_v():
         return [[Entry.FIRST], [Entry.AVERAGED], *last]
     return [[Entry.FIRST, Entry.AVERAGED], *last]
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotraj.control.layout import Var
+from lotraj.control.layout import Element, Var
 from lotraj.problems.indirect.attempts import cheapest, successes
+from lotraj.problems.transfer.ends import End
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN
@@ -49,7 +50,12 @@ def best_range(extremal: Extremal) -> Extremal:
 def best_free_angles(extremal: Extremal) -> Extremal:
     """The best of the optima in the free elements, with each free angle tried all around."""
     best = extremal.improved()
-    angles = [first + element for end, first in best.transfer.ends for element in end.free_angles()]
+    angles = [
+        first + element
+        for end, first in best.transfer.ends
+        for element in end.free_angles()
+        if not _is_pinned(best, end, element)
+    ]
     for _ in range(ROUNDS if angles else 0):
         rivals = successes(
             lambda goal: best.moved(goal, steps=25).improved(to_beat=best.cost),  # noqa: B023
@@ -59,6 +65,16 @@ def best_free_angles(extremal: Extremal) -> Extremal:
             break
         best = rivals[0]
     return best
+
+
+def _is_pinned(extremal: Extremal, end: End, angle: Element) -> bool:
+    """Whether a quarter turn of a free angle would take several times all the Δv that the engine has."""
+    if any(other.free - {Element.RAAN, Element.ARGP} for other, _ in extremal.transfer.ends):
+        return False
+    ends = [other for other, _ in extremal.transfer.ends]
+    lever = min(2 * abs(np.sin(other.i)) if angle is Element.RAAN else other.e for other in ends)
+    speed = np.sqrt(extremal.transfer.units.length_km / end.a_km)
+    return bool(lever * speed > 4 * extremal.thrust * extremal.duration)
 
 
 def _best_turn(extremal: Extremal) -> Extremal:
