@@ -15,7 +15,7 @@ import lotraj
 from lotraj.cli import cli
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-WALKTHROUGHS = ("README.md", "results.md", "figures.md")
+WALKTHROUGHS = ("README.md", "tutorial.md", "results.md", "figures.md")
 """Pages whose examples run from an empty folder, one after another."""
 every_page = pytest.mark.parametrize("page", PAGES)
 
