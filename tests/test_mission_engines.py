@@ -6,10 +6,10 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from lotraj.astro.failures import rate_variables
 from lotraj.errors import InputError
 from lotraj.mission import Costs, Engine, Reliability, from_document, json_schema, load, to_document, unavailable
 from lotraj.mission.document import to_yaml
-from lotraj.mission.model import rate_variables
 from lotraj.numerics.formula import parse
 
 HEO = Path(__file__).parent.parent / "missions/heo25-fuel.yaml"

@@ -3,12 +3,13 @@
 import re
 from typing import Annotated, ClassVar, get_args
 
+from lotraj.astro.failures import rate_variables
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import BOOLEAN
 from lotraj.mission.fields import Reader, choice, count, quantity
 from lotraj.mission.findings import describe
 from lotraj.mission.formula_fields import FORMULA
-from lotraj.mission.model import EngineModel, Steps, rate_variables
+from lotraj.mission.model import EngineModel, Steps
 from lotraj.mission.quantities import read_quantity
 from lotraj.mission.sections import Section, key
 from lotraj.numerics.formula import Formula

@@ -4,7 +4,7 @@ An epoch is an instant of `lotraj.astro.timescales`: TT seconds since J2000.0.
 """
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from lotraj.astro.bodies import Body
 from lotraj.astro.catalog.records import MeanElements
@@ -94,7 +94,7 @@ class Engine:
 
 @dataclass(frozen=True)
 class Reliability:
-    """The rates are per day. A formula takes `rate_variables`."""
+    """The rates are per day. A formula takes `astro.failures.rate_variables`."""
 
     failure_rate: float | Formula
     exponent: float = 1.0
@@ -102,12 +102,6 @@ class Reliability:
     launcher: float = 1.0
     required: float | None = None
     """Of the engine alone, without the launcher."""
-
-
-def rate_variables(time_days: Any, radius_km: Any, running_days: Any) -> dict[str, Any]:
-    """The names that a failure rate may use. Time counts from the departure. A model manoeuvre has no radius."""
-    place = {} if radius_km is None else {"r": radius_km, "radius": radius_km}
-    return {"t": time_days, "time": time_days, **place, "tau": running_days, "running_time": running_days}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from lotraj.astro.elements import Array
-from lotraj.mission.model import Engine, Reliability, rate_variables
+from lotraj.astro.failures import rate_variables
+from lotraj.mission.model import Engine, Reliability
 from lotraj.numerics.formula import Formula
 from lotraj.results import steering
 from lotraj.results.result import Result

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 
+from lotraj.astro.failures import rate_variables
 from lotraj.control.layout import Law, Param
 from lotraj.control.symbolic.engines import Moment, Output, Risk, engine
 from lotraj.control.symbolic.gates import Gates, extra
@@ -43,8 +44,7 @@ def propulsion(
 
 def _risk(formulas: tuple[str, str], radius: ca.SX, time: ca.SX, y: ca.SX, p: ca.SX) -> Risk:
     days, km = extra(p, Extra.TIME_UNIT), extra(p, Extra.LENGTH_UNIT)
-    t, r, tau = time * days, radius * km, y[Wear.RUNNING] * days
-    names = {"t": t, "time": t, "r": r, "radius": r, "tau": tau, "running_time": tau}
+    names = rate_variables(time * days, radius * km, y[Wear.RUNNING] * days)
     rate, idle = (
         extra(p, factor) * parse(text).evaluate(names, ca)
         for factor, text in zip((Extra.FAILURE_RATE, Extra.IDLE_RATE), formulas, strict=True)

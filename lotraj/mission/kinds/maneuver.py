@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
+from lotraj.astro.failures import rate_variables
 from lotraj.mission import limits, units
 from lotraj.mission.document import present
 from lotraj.mission.engine_keys import CostKeys, EngineKeys, ReliabilityKeys, failure_rate
@@ -13,7 +14,7 @@ from lotraj.mission.engines import engine_document, resolve_engine
 from lotraj.mission.fields import choice, quantity, text
 from lotraj.mission.findings import Findings
 from lotraj.mission.kinds import Kind, Objective
-from lotraj.mission.model import Costs, Engine, Functional, Reliability, SolverOptions, rate_variables
+from lotraj.mission.model import Costs, Engine, Functional, Reliability, SolverOptions
 from lotraj.mission.reliability import reliability_document, resolve_costs, resolve_reliability
 from lotraj.mission.replacements import drop_replaced_keys
 from lotraj.mission.resolve import check_duration

@@ -146,9 +146,10 @@ def _yield(extremal: E) -> float:
 
 def _require_reach(extremal: E) -> None:
     lack, gain = np.log(max(failures(extremal) / budget(extremal), 1e-9)), _yield(extremal)
+    if extremal.is_least_time and extremal.holds_reliability and gain < 0.3 and lack > 5 * gain:
+        # The duration would grow more than a hundredfold. But a flight that waits for other revolutions may do better.
+        raise Unreached(failures(extremal))
     if gain < SPENT and lack > 3 * gain and not extremal.model.terms.smooth:
-        if extremal.is_least_time and extremal.holds_reliability:
-            raise Unreached(failures(extremal))  # A flight that waits for another revolution may do better.
         # The fuel reaches the least failures at a fold. The other costs only come near them, as they grow for ever.
         is_exact = extremal.model.law is Law.SWITCHED or share(extremal) > 1 - 1e-6
         least = min(failures(extremal), extremal.z[Extra.FAILURE_UNIT])

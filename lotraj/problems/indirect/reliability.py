@@ -30,7 +30,7 @@ from lotraj.problems.indirect.pricing import (
     walked,
 )
 from lotraj.problems.indirect.stages import squared_acceleration, staged
-from lotraj.problems.indirect.throttling import evenly_interrupted, rates_along, spread, throttled_back
+from lotraj.problems.indirect.throttling import biased, evenly_interrupted, rates_along, spread, throttled_back
 
 log = logging.getLogger("lotraj")
 
@@ -119,7 +119,7 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
         return walked(switched(sharpened(soft, SHARP)), search, highest=_highest(start))
 
     def with_bias(start: E) -> E:
-        return walked(without_bias(by_smoothing(start.but({Var.BIAS: BIAS}))), search, highest=_highest(start))
+        return walked(without_bias(by_smoothing(biased(start, BIAS))), search, highest=_highest(start))
 
     def by_tie(start: E) -> E:
         tied = walked(evenly_interrupted(start), search, highest=_highest(start))
@@ -136,6 +136,8 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
         rates = free.problem.propelled.reliability.failure_rate, free.problem.propelled.reliability.idle_failure_rate
         if law is Law.POWER_LIMITED and not any(isinstance(rate, Formula) for rate in rates) and spread(free) < TIE:
             routes = [by_tie, with_bias]
+        elif law is Law.POWER_LIMITED and terms.motion == "orbit" and spread(free) < TIE:
+            routes = [with_bias, exactly]
         else:
             is_tie = terms.throttles and free.z[Var.BIAS]
             routes = [with_bias, exactly] if is_tie else [exactly, by_smoothing, with_bias]
@@ -151,8 +153,8 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
     if least <= budget(free):
         raise Stalled("no route reached the best reliability")
     raise NoSolutionError(
-        f"not converged: the reliability could not be raised beyond {np.exp(-least):.6g}, which may be the best that "
-        "is possible. Lower reliability.required, or the failure rates.",
+        f"not converged: the reliability could not be raised beyond {np.exp(-least):.6g}, the best that was reached. "
+        "Lower reliability.required, or the failure rates.",
         details={"best_reliability": float(np.exp(-least))},
     )
 

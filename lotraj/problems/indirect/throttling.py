@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lotraj.control.layout import Seen, Var, Y
+from lotraj.astro.failures import rate_variables
+from lotraj.control.layout import Law, Seen, Var, Y
 from lotraj.control.terms import Extra
-from lotraj.mission.model import rate_variables
 from lotraj.numerics.fields import Array
 from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
@@ -54,15 +54,20 @@ def evenly_interrupted(free: E) -> E:
     wanted = 1 - (1 - min(budget(free) / z[Extra.FAILURE_UNIT], 1 - wear / 3 if chooses(free) else 1)) / wear
     duty = float(np.clip(wanted, 0.25, 0.85))
     threshold = np.average(seen[:, Seen.SWITCHING], weights=dt) + TIE_BIAS * np.cos(np.pi * duty)
-    guess: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] - np.log(duty), Var.BIAS: TIE_BIAS}
+    guess: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] - np.log(duty)}
     guess |= {Extra.PRICE: threshold / wear, Extra.BUDGET: 1 - wear * (1 - duty)}
-    tied = free.but(guess, holds_reliability=True)
-    if free.model.terms.motion == "orbit":
-        # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
-        angle, longitude = np.pi * duty, free.shooting.launch(z).span[0]
-        excess = max(np.cos(2 * longitude) - np.cos(angle), 0) - (np.sin(angle) / np.pi - duty * np.cos(angle))
-        tied = tied.but({Var.PSI_L: z[Var.PSI_L] - tied.thrust * TIE_BIAS * excess / seen[0, Seen.LONGITUDE_RATE]})
-    return tied.solved(yielding=True, steps=10)
+    return biased(free.but(guess, holds_reliability=True), TIE_BIAS, duty).solved(yielding=True, steps=10)
+
+
+def biased(extremal: E, bias: float, duty: float = 1.0) -> E:
+    """A guess with a bias in its switching function, under which the engine runs for the share `duty` of the time."""
+    if extremal.model.terms.motion != "orbit" or extremal.model.law is not Law.POWER_LIMITED:
+        return extremal.but({Var.BIAS: bias})
+    # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
+    launch, angle = extremal.shooting.launch(extremal.z), np.pi * duty
+    rate = extremal.model.observe(np.array(launch.span[:1]), launch.y, launch.p)[0, Seen.LONGITUDE_RATE]
+    excess = max(np.cos(2 * launch.span[0]) - np.cos(angle), 0) - (np.sin(angle) / np.pi - duty * np.cos(angle))
+    return extremal.but({Var.BIAS: bias, Var.PSI_L: extremal.z[Var.PSI_L] - extremal.thrust * bias * excess / rate})
 
 
 def spread(free: E) -> float:
