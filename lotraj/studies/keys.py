@@ -11,6 +11,7 @@ from lotraj.astro.timescales import parse_date
 from lotraj.errors import InputError
 from lotraj.mission.fields import folded
 from lotraj.mission.findings import Key, Place, printable, shorten
+from lotraj.mission.model import ElementRange
 from lotraj.mission.outline import value_at
 from lotraj.mission.overrides import EXPANSIONS
 from lotraj.mission.quantities import read_quantity
@@ -60,7 +61,10 @@ def number_at(draft: Draft, name: str, option: str) -> Number:
             value = read_quantity(written, NUMBER)
     if isinstance(value, bool) or not isinstance(value, int | float | None):
         raise InputError(printable(f"{option}: {'.'.join(key)} does not hold one number here, so it cannot vary."))
-    return Number(".".join(key), value, unit or draft.kind.units.get(key[-1], ""), isinstance(value, int))
+    unit = unit or draft.kind.units.get(key[-1], "")
+    with suppress(InputError):  # Another key of a grid may yet make the mission sound.
+        unit = unit if unit == DATE_UNIT or draft.kind.has_units(draft.mission()) else ""
+    return Number(".".join(key), value, unit, isinstance(value, int))
 
 
 def _located(draft: Draft, name: str, option: str) -> Key:
@@ -80,6 +84,8 @@ def _validated(value: Any, key: Key) -> tuple[Any, str]:
             value = EXPANSIONS.get(key[:length], {}).get(value)
         if isinstance(value, BaseModel) and (field := type(value).model_fields.get(part)):
             value, unit = getattr(value, part), "".join(getattr(note, "unit", "") for note in field.metadata)
+        elif isinstance(value, ElementRange):
+            value = value._asdict().get(part)
         else:
             value = value_at(list(value) if isinstance(value, tuple) else value, (part,))
     return value, unit

@@ -38,6 +38,7 @@ HOPELESS = 0.02
 def can_follow(mission: Mission) -> bool:
     """The other engines, a reliability and constraints have stages of their own, which a curve would skip."""
     is_constrained = mission.eclipses or mission.min_altitude_km is not None or mission.reliability is not None
+    is_constrained |= bool(mission.initial_orbit.ranges or mission.target_orbit.ranges)
     has_plant = mission.engine.specific_mass_kg_kw is not None
     return mission.engine.model in ("constant-thrust", "power-limited") and not (is_constrained or has_plant)
 
