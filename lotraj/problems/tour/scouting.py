@@ -180,7 +180,7 @@ def _spiral(first: Array, last: Array, time: Array, bias: Array) -> tuple[Array,
     change = last - first
     terms = [0.65 * _length(change[:, 1:3]), np.pi * _length(change[:, 3:5]), 1.5 * ahead / natural]
     cost = np.sqrt((speeds[1] - speeds[0]) ** 2 + speed**2 * sum(term**2 for term in terms))
-    return angle, np.where((angle > 0.05) & (angle < 2 * np.pi * MOST_TURNS), cost, np.nan)
+    return angle, np.where((angle > 0) & (angle < 2 * np.pi * MOST_TURNS), cost, np.nan)
 
 
 def _length(vectors: Array) -> Array:
