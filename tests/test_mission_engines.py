@@ -24,7 +24,6 @@ MANEUVER = ["kind=maneuver", "maneuver=plane-change", "duration=2", "engine={mod
 @pytest.fixture(autouse=True)
 def everything_available(monkeypatch):
     monkeypatch.setattr(unavailable, "FEATURES", [])
-    monkeypatch.setattr(unavailable, "ELEMENT_RANGES", False)
     monkeypatch.setattr("lotraj.mission.kinds.UNAVAILABLE", set())
 
 
@@ -124,6 +123,8 @@ def test_a_power_that_the_functional_chooses_is_not_ignored_in_silence():
         (["target_orbit.i={least: 3}"], "min and max"),
         (["target_orbit.raan={min: 3}"], "needs min and max"),
         (["target_orbit.radius={max: 300}"], "not above the surface"),
+        (["target_orbit={periapsis_radius: {min: 9000}, a: {max: 8000}}"], "no ellipse"),
+        (["target_orbit={apoapsis_radius: 9000, p: {min: 9500}}"], "no ellipse"),
         (["size=2"], "kind: maneuver"),
         (["kind=manoeuvre"], r"Did you mean maneuver\?"),
         ([*MANEUVER, "duration=2 d"], "not a plain number"),

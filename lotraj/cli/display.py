@@ -34,7 +34,13 @@ def describe(summary: dict[str, Any]) -> str:
     name = "".join(letter if letter.isprintable() else "?" for letter in summary["mission"]["name"])
     rows = [(label, form.format(summary[key])) for key, label, form in _FIGURES if summary.get(key) is not None]
     for end, elements in summary.get("free_elements", {}).items():
-        rows.append((end.replace("_", " "), ", ".join(f"{key} {value:.7g}" for key, value in elements.items())))
+        bounds = {key: f" (its {side})" for key, side in summary.get("active_bounds", {}).get(end, {}).items()}
+        rows.append(
+            (
+                end.replace("_", " "),
+                ", ".join(f"{key} {value:.7g}{bounds.get(key, '')}" for key, value in elements.items()),
+            )
+        )
     if "levels" in summary:
         unit = " N" if summary["mission"]["engine"]["steps"] == "thrust" else " m/s2"
         levels = ", ".join(f"{level:.6g}" for level in summary["levels"])

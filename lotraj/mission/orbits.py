@@ -97,6 +97,7 @@ def _from_elements(given: dict[str, Any], path: Key, body: Body | None, findings
     shape = _shape({name: value for name, value in given.items() if name in MEASURES}, path, body, findings)
     if shape is None or not findings.trusts(path):
         return None
+    _check_order(shape, dict(ranges), path, findings)
     anomaly: AnomalyName = anomalies[0] if anomalies else "true_anomaly"
     i, raan, argp = (_angle(given.get(name, 0.0)) for name in ("i", "raan", "argp"))
     return Orbit(shape, i, raan, argp, anomaly, _angle(given.get(anomaly)), ranges=ranges)
@@ -116,6 +117,15 @@ def _ranges(given: dict[str, Any], path: Key, body: Body | None, findings: Findi
             findings.add((*path, name), f"reaches beyond the limit of {LENGTH_KM[1]:g} km. Check the units.")
         ranges[MEASURES.get(name, name)] = ElementRange(low, high)
     return tuple(sorted(ranges.items()))
+
+
+def _check_order(shape: Any, ranges: dict[str, ElementRange], path: Key, findings: Findings) -> None:
+    rising = ("periapsis_radius", "p", "a", "apoapsis_radius")
+    spans = {name: ranges.get(name, ElementRange(value, value)) for name, value in shape}
+    if ranges and "e" not in spans:
+        lesser, greater = sorted(spans, key=rising.index)
+        if (spans[lesser].min or 0.0) > (spans[greater].max or math.inf):
+            findings.add(path, f"no ellipse has such a {lesser} and {greater}: the first cannot exceed the second.")
 
 
 def _angle(degrees: float | str | None) -> float | None:

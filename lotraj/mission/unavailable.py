@@ -4,7 +4,6 @@ from functools import reduce
 from typing import Any
 
 from lotraj.mission.findings import Findings
-from lotraj.mission.model import ElementRange
 from lotraj.mission.schema import MissionKeys
 
 KINDS: set[str] = set()
@@ -15,7 +14,6 @@ FEATURES = [
     "engine.model=sail solver.model=averaged",
     "reliability solver.model=averaged",
 ]
-ELEMENT_RANGES = True
 
 NOT_AVAILABLE = "not available in this version of lotraj"
 
@@ -34,7 +32,3 @@ def refuse_unavailable(keys: MissionKeys, findings: Findings) -> None:
         if all(is_given) and findings.trusts(*(path for path, _ in parts)):
             words = " with ".join(feature.split()).replace("=", " ")
             findings.add_conflict([path for path, _ in parts], f"{words} is {NOT_AVAILABLE}.")
-    for end in ("initial_orbit", "target_orbit") if ELEMENT_RANGES else ():
-        for name, value in getattr(getattr(keys, end), "__dict__", {}).items():
-            if isinstance(value, ElementRange):
-                findings.add((end, name), f"a range {{min, max}} is {NOT_AVAILABLE}. Give one value, or free.")

@@ -12,6 +12,7 @@ from lotraj.results.engine_checks import check_engine, thrust_of
 from lotraj.results.extremes import least_radius
 from lotraj.results.flight import averaged_coast, engine_of, flight_of, row_states
 from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
+from lotraj.results.ranges import check_ranges
 from lotraj.results.result import Result
 from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
@@ -67,6 +68,7 @@ class _Examination:
         path_error = self._check_rows()
         self._check_figures()
         self._check_dates()
+        check_ranges(self.judged, self.mission, self.summary, self.flown.position_km[[0, -1]])
         at, flown = self.node_index.reshape(-1, steering.TERMS), self.flown
         radius_km, final = _length(flown.position_km)[at], flown.mass_kg[-1] / self.mission.mass_kg
         along = flown.time_days[at], radius_km

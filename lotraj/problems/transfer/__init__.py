@@ -14,6 +14,7 @@ from lotraj.problems.transfer.chain import allowance, check_size, searched
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
+from lotraj.problems.transfer.ranges import within_ranges
 from lotraj.problems.transfer.report import FailedVerificationError, verified_result
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
@@ -26,6 +27,10 @@ ROUNDING_FLOOR = 1e-5
 
 
 def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
+    return within_ranges(mission, monitor, lambda narrower: _solve(narrower, monitor, guess))
+
+
+def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
     # Trial shots overflow as a matter of course, and are rejected for it.
     with np.errstate(all="ignore"):
         transfer = Transfer(mission, monitor)

@@ -7,6 +7,7 @@ import numpy as np
 from lotraj.astro.elements import Classical, classical_to_cartesian, p_and_e, true_anomaly
 from lotraj.control.layout import Element, Form
 from lotraj.mission import Orbit
+from lotraj.mission.model import ElementRange
 from lotraj.numerics.fields import Array
 
 HIGHEST_FREE_E = 0.99
@@ -26,6 +27,8 @@ class End:
     anomaly_name: str
     anomaly: float | None
     free: frozenset[Element]
+    limits: tuple[tuple[Element, float, float], ...] = ()
+    """The least and the greatest value of some free elements: the size in km, e, and the inclination."""
 
     @classmethod
     def fixed(cls, elements: Classical) -> "End":
@@ -38,7 +41,8 @@ class End:
 
     @property
     def e_is_vector(self) -> bool:
-        return {Element.E, Element.ARGP} <= self.free and self.size_name in ("a", "p") and not self.is_point
+        is_unbounded = {Element.E, Element.ARGP} <= self.free - {element for element, _, _ in self.limits}
+        return is_unbounded and self.size_name in ("a", "p") and not self.is_point
 
     @property
     def classical(self) -> Classical:
@@ -79,7 +83,7 @@ class End:
         form[Form.ANOMALY_IS_MEAN] = self.anomaly_name == "mean_anomaly"
         return form
 
-    def bounds(self) -> tuple[Array, Array]:
+    def bounds(self, length_km: float) -> tuple[Array, Array]:
         lower, upper = np.full(len(Element), -np.inf), np.full(len(Element), np.inf)
         if Element.E in self.free and not self.e_is_vector:
             lower[Element.E], upper[Element.E] = 0.0, HIGHEST_FREE_E
@@ -87,7 +91,12 @@ class End:
         has_no_origin = Element.ARGP in self.free or not (self.e or self.is_point or Element.E in self.free)
         if Element.INCLINATION in self.free and not (Element.RAAN in self.free and has_no_origin):
             lower[Element.INCLINATION], upper[Element.INCLINATION] = 0.0, np.pi
+        for element, *span in self.limits:
+            lower[element], upper[element] = np.log(np.divide(span, length_km)) if element is Element.LOG_SIZE else span
         return lower, upper
+
+    def within_limits(self, element: Element, value: float) -> float:
+        return next((min(max(value, low), high) for own, low, high in self.limits if own is element), value)
 
     def free_angles(self) -> list[Element]:
         """Those in which the cost may have several optima."""
@@ -111,7 +120,7 @@ def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
     if len(given) == 2:
         (first, a), (second, b) = given.items()
         given = dict(zip(("p", "e"), p_and_e(first, a, second, b), strict=True))
-    size_name = next((name for name in given if name != "e"), "p")
+    size_name = next((name for name in [*given, *bounded_names(orbit)] if name in _SHAPE_FORMS), "p")
     free |= {element for element, name in ((Element.LOG_SIZE, size_name), (Element.E, "e")) if name not in given}
 
     angles = {Element.INCLINATION: orbit.i_deg, Element.RAAN: orbit.raan_deg, Element.ARGP: orbit.argp_deg}
@@ -123,7 +132,35 @@ def _read(orbit: Orbit, ignore_anomaly: bool, fallback_km: float) -> End:
         free, anomaly = free - {Element.ARGP}, None
     i, raan, argp = (float(np.radians(angle or 0.0)) for angle in angles.values())
     size_km, e = given.get(size_name, fallback_km), given.get("e", 0.0)
-    return End(size_name, size_km, e, i, raan, argp, orbit.anomaly_name, anomaly, frozenset(free))
+    end = End(size_name, size_km, e, i, raan, argp, orbit.anomaly_name, anomaly, frozenset(free))
+    return replace(end, limits=tuple(_limits(end, name, dict(orbit.ranges)[name]) for name in bounded_names(orbit)))
+
+
+def bounded_names(orbit: Orbit) -> list[str]:
+    """The ranges that are bounds on the end's own variables. Beside a fixed length, another one bounds e."""
+    names = [name for name, _ in orbit.ranges]
+    lengths = [name for name, _ in orbit.shape if name in names and name != "e"]
+    return lengths[:1] + [name for name in names if name in ("e", "i")]
+
+
+def _limits(end: End, name: str, span: ElementRange) -> tuple[Element, float, float]:
+    low, high = span.min or 0.0, np.inf if span.max is None else span.max
+    if name == "i":
+        return Element.INCLINATION, float(np.radians(low)), float(min(np.radians(high), np.pi))
+    if name == "e":
+        return Element.E, low, min(high, max(HIGHEST_FREE_E, low))
+    if name == end.size_name:
+        return Element.LOG_SIZE, max(low, 1e-9), high
+    # From the circle, the other length rises or falls with e.
+    circle = end.size_km
+    far = _shape(*p_and_e(end.size_name, circle, "e", HIGHEST_FREE_E))[name]
+    lengths = np.clip([low, high], min(circle, far), max(circle, far))
+    low, high = sorted(max(p_and_e(end.size_name, circle, name, float(length))[1], 0.0) for length in lengths)
+    return Element.E, low, high
+
+
+def _shape(p: float, e: float) -> dict[str, float]:
+    return {"a": p / (1 - e**2), "p": p, "e": e, "periapsis_radius": p / (1 + e), "apoapsis_radius": p / (1 - e)}
 
 
 def nearest(end: End, other: End) -> End:
@@ -133,15 +170,23 @@ def nearest(end: End, other: End) -> End:
         end = replace(end, raan=other.raan)
     if Element.INCLINATION in end.free:
         tilt = np.arctan2(pole[0] * np.sin(end.raan) - pole[1] * np.cos(end.raan), pole[2])
-        end = replace(end, i=float(tilt if tilt >= 0 else 0.0 if tilt > -np.pi / 2 else np.pi))
+        tilt = tilt if tilt >= 0 else 0.0 if tilt > -np.pi / 2 else np.pi
+        end = replace(end, i=end.within_limits(Element.INCLINATION, float(tilt)))
     if Element.ARGP in end.free:
         node, towards = replace(end, argp=0.0).direction(0.0), other.direction(0.0)
         end = replace(end, argp=float(np.arctan2(towards @ np.cross(end.pole, node), towards @ node)))
+    # An apsis that is free decides which e is near, and e in turn decides the size.
+    end = _with_nearest_size(end, other, other.e)
     if Element.E in end.free:
-        end = replace(end, e=_nearest_e(end, other))
-    if Element.LOG_SIZE in end.free:
-        end = replace(end, size_km=other.a_km * (1 - end.e**2))
-    return end
+        end = replace(end, e=end.within_limits(Element.E, _nearest_e(end, other)))
+    return _with_nearest_size(end, other, end.e)
+
+
+def _with_nearest_size(end: End, other: End, e: float) -> End:
+    if Element.LOG_SIZE not in end.free:
+        return end
+    size_km = _shape(other.a_km * (1 - e**2), e)[end.size_name]
+    return replace(end, size_km=end.within_limits(Element.LOG_SIZE, size_km))
 
 
 def _nearest_e(end: End, other: End) -> float:
@@ -172,8 +217,7 @@ def chosen_elements(orbit: Orbit, end: End, variables: Array, length_km: float, 
             argp = np.cos(i) * np.arctan2(position[1], position[0]) - np.radians(orbit.anomaly_deg)
         raan = np.cos(i) * (argp - np.radians(orbit.argp_deg))
 
-    p, e = p_and_e(end.size_name, np.exp(log_size) * length_km, "e", e)
-    shape = {"a": p / (1 - e**2), "p": p, "e": e, "periapsis_radius": p / (1 + e), "apoapsis_radius": p / (1 - e)}
+    shape = _shape(*p_and_e(end.size_name, np.exp(log_size) * length_km, "e", e))
     angles = {"i": (orbit.i_deg, i), "raan": (orbit.raan_deg, raan), "argp": (orbit.argp_deg, argp)}
     chosen: dict[str, float] = {name: shape[name] for name, given in orbit.shape if given is None}
     return chosen | {

@@ -115,7 +115,7 @@ class Extremal(BaseExtremal[Transfer]):
         lower, upper = np.full(len(self.z), -np.inf), np.full(len(self.z), np.inf)
         size = float(np.clip(self.thrust * self.duration, 1e-3, 0.4))
         for end, first in self.transfer.ends:
-            lower[first:][: len(Element)], upper[first:][: len(Element)] = end.bounds()
+            lower[first:][: len(Element)], upper[first:][: len(Element)] = end.bounds(self.transfer.units.length_km)
             for element in sorted(end.free):
                 directions.append(axes(len(self.z))[first + element] * (1.0 if element in end.free_angles() else size))
                 give.append(0.0)
