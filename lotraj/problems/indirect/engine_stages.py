@@ -16,6 +16,8 @@ LIKE_POWER_LIMITED = (3.0, 40.0)
 SOFT_FLOOR = 0.03
 """The floor that a quadrature of a few dozen nodes needs where A passes through zero."""
 NO_FLOOR = 1e-8
+ROUNDING_FLOOR = 3e-5
+"""Where A passes right through zero the thrust turns over at once, and without this floor the shots are noisy."""
 
 
 def power_limited(coast: E) -> E:

@@ -1,12 +1,15 @@
 """Transfers between two orbits or points, about one body."""
 
+import contextlib
 import logging
+from dataclasses import replace
 
 import numpy as np
 
-from lotraj.control.layout import Var
+from lotraj.control.layout import Law, Var
 from lotraj.errors import NoSolutionError
 from lotraj.mission import Mission
+from lotraj.problems.indirect.engine_stages import ROUNDING_FLOOR
 from lotraj.problems.indirect.engines import with_engine
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.monitor import Monitor
@@ -23,7 +26,7 @@ from lotraj.results.result import Result
 log = logging.getLogger("lotraj")
 
 TIGHTEST_TOLERANCE = 1e-13
-ROUNDING_FLOOR = 1e-5
+NUDGE = 2e-3
 
 
 def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
@@ -53,8 +56,8 @@ def result_of(best: Extremal) -> Result:
     """Solved to the mission's tolerance and verified, or else by the first of a few other ways that is."""
     tolerance = best.transfer.mission.solver.tolerance
 
-    def attempt(extremal: Extremal, tolerance: float) -> Result:
-        return verified_result(staged("final solution", lambda e: finished(e, tolerance))(extremal))
+    def attempt(extremal: Extremal, tolerance: float, descends: bool = True) -> Result:
+        return verified_result(staged("final solution", lambda e: finished(e, tolerance, descends))(extremal))
 
     try:
         return attempt(best, tolerance)
@@ -63,9 +66,10 @@ def result_of(best: Extremal) -> Result:
         return attempt(best, TIGHTEST_TOLERANCE)
     except ArithmeticError as error:
         log.debug("the final solution stalled: %s", error)
-    # Where the primer passes right through zero, the thrust turns over at once, and the shots are noisy.
-    rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)})
-    try:
-        return attempt(rounded, tolerance)
-    except ArithmeticError:
-        return attempt(rounded, 100 * SEARCH_TOLERANCE)
+    # Either the shots are noisy, or the optimum lies at the birth of an arc, where they are not smooth.
+    rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)}) if best.model.law is Law.ALWAYS_ON else best
+    for direction in rounded.free_longitudes()[-1:]:
+        for nudge in (NUDGE, -NUDGE):
+            with contextlib.suppress(ArithmeticError):
+                return attempt(replace(rounded, z=rounded.z + nudge * direction), tolerance, descends=False)
+    return attempt(rounded, 100 * SEARCH_TOLERANCE, descends=False)

@@ -19,6 +19,7 @@ from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.floor import with_floor
 from lotraj.problems.transfer.perturb import is_realised, realised
+from lotraj.problems.transfer.phasing import delays_near, trial_delays
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
@@ -118,16 +119,18 @@ class Chain:
                 raise self._too_short(fastest)
 
     def _least_time(self) -> Extremal:
-        def without_averaging() -> list[Extremal]:
+        def without_averaging(stretch: float = 1.0) -> list[Extremal]:
             duration = families[0].duration if families else self.transfer.rough_duration()
             # A strong engine is held back by the distance to cover rather than by the Δv.
-            optima = self._power_limited_optima(max(duration, 2 * np.sqrt(duration)))
+            optima = self._power_limited_optima(stretch * max(duration, 2 * np.sqrt(duration)))
             return successes(staged("full least time", direct.at_true_thrust), successes(direct.always_on, optima))
 
         families = self.averaged.least_time() if self.transfer.duration else self.guides
         if families:
             check_dates(self.transfer.mission, 0.9 * families[0].duration * self.transfer.units.time_days)
-        return self._best_of(families, without_averaging)
+        is_short = (families[0].angular_range if families else self.transfer.rough_duration()) < TURN * AVERAGING_HELPS
+        others = [partial(without_averaging, stretch) for stretch in (2.5, 6.0, 0.4)] if is_short else []
+        return self._best_of(families, without_averaging, *others)
 
     def _least_fuel(self) -> Extremal:
         transfer, fastest = self.transfer, None
@@ -222,7 +225,12 @@ class Chain:
     def _power_limited_optima(self, trial_duration: float | None = None) -> list[Extremal]:
         duration, free_time = trial_duration or self.transfer.duration, trial_duration is not None
         likely = self._likely_range(duration)
-        return direct.power_limited_optima(self.transfer, duration, likely, free_time, self.entry is Entry.FIRST)
+        delays = trial_delays(self.transfer, averaged=False)
+        if self.averaged.families and likely > TURN * AVERAGING_HELPS:
+            delays = delays_near(self.transfer, self.averaged.families[0].z[Var.DELAY])
+        return direct.power_limited_optima(
+            self.transfer, duration, likely, delays, free_time, self.entry is Entry.FIRST
+        )
 
     def _always_on_optima(self) -> list[Extremal]:
         return successes(direct.always_on, self._power_limited_optima())

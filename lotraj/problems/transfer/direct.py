@@ -1,5 +1,7 @@
 """The route without averaging, for few revolutions: the full model from zero costates, over several ranges."""
 
+from functools import partial
+
 import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
@@ -18,16 +20,16 @@ from lotraj.problems.indirect.engine_stages import (
 )
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.phasing import trial_delays
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
 
+EASY_DUTY = 0.4
 KEPT = 3
 """Power-limited optima that go on to the true engine, which may rank them differently."""
 
 
 def power_limited_optima(
-    transfer: Transfer, duration: float, angular_range: float, free_time: bool, perturbed: bool = False
+    transfer: Transfer, duration: float, angular_range: float, delays: list[float], free_time: bool, perturbed: bool
 ) -> list[Extremal]:
     """Local optima near a likely range, cheapest first. With `free_time`, each range takes a duration to suit it."""
     if transfer.fixed_range is not None:
@@ -42,7 +44,7 @@ def power_limited_optima(
     coast = coast.perturbed() if perturbed else coast
     placed = [
         coast.but({Var.DELAY: delay}).placed(start, r)
-        for delay in trial_delays(transfer, averaged=angular_range > 2 * TURN)
+        for delay in delays
         for r in ranges
         for start in starts[: 1 if transfer.moving else None]
     ]
@@ -101,15 +103,31 @@ def stretched(extremal: Extremal, duration: float) -> Extremal:
 
 
 def with_switches(always_on: Extremal) -> Extremal:
-    """The least fuel, from the least thrust for the same duration."""
+    """The least fuel, from the least thrust for the same duration. Short burns may have to grow out of longer ones."""
+    thrust, weaker = always_on.transfer.thrust, always_on.thrust / EASY_DUTY
+    try:
+        return _switched_at(always_on, thrust)
+    except Stalled:
+        if thrust < 1.2 * weaker:
+            raise
+    extremal = _switched_at(always_on, weaker)
+    for step in np.linspace(np.log(weaker), np.log(thrust), 2 + int(3 * np.log(thrust / weaker)))[1:]:
+        extremal = staged("full exact switches", partial(_strengthened, log_thrust=step))(extremal)
+    return extremal
 
+
+def _switched_at(always_on: Extremal, thrust: float) -> Extremal:
     def smooth(extremal: Extremal) -> Extremal:
-        even = throttled(extremal, extremal.transfer.thrust)
+        even = throttled(extremal, thrust)
         return sharpened(even, 0.4 * smoothing_for(even))
 
     return staged("full exact switches", lambda e: switched(e, attempts=5))(
         staged("full smoothed switches", smooth)(always_on)
     )
+
+
+def _strengthened(extremal: Extremal, log_thrust: float) -> Extremal:
+    return extremal.improved(1e-6).moved({Var.LOG_THRUST: log_thrust}, yielding=True, steps=25)
 
 
 def _different(extremals: list[Extremal]) -> list[Extremal]:

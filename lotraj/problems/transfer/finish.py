@@ -17,7 +17,7 @@ FINAL_NODES = 512
 """Where A passes through zero, |A| has corners, and a quadrature converges only as the square of its nodes."""
 
 
-def finished(extremal: Extremal, tolerance: float) -> Extremal:
+def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Extremal:
     extremal = eclipses.with_true_jumps(trimmed(with_true_equator(extremal)))
     if extremal.model.averaged:
         extremal = _refined_average(extremal.but(model=extremal.model.refined()))
@@ -32,7 +32,7 @@ def finished(extremal: Extremal, tolerance: float) -> Extremal:
     try:
         # Faded jumps leave the slopes a little off, and a descent would chase that error.
         precision = 1e-9 if extremal.model.terms.eclipses else 1e-14
-        extremal = extremal.solved() if is_unweighted(extremal) else extremal.improved(precision)
+        extremal = extremal.solved() if is_unweighted(extremal) or not descends else extremal.improved(precision)
     except ArithmeticError:
         extremal = extremal.solved()
     return with_final_costate(trimmed(with_true_equator(extremal), lowerings=0).polished())

@@ -20,6 +20,8 @@ BETTER = 3e-9
 FEW_REVOLUTIONS = 8
 """Below this, averaging does not tell where the optima lie, and hops go all around the revolution."""
 ROUNDS = 6
+HOPPING_STEPS, HOPPING_STEPS_A_TURN = 6e5, 4000
+"""Integration steps after which the hops end with the best so far: some 150 shots of a long transfer."""
 
 
 class Hop(NamedTuple):
@@ -31,7 +33,13 @@ class Hop(NamedTuple):
 
 
 def best_range(extremal: Extremal) -> Extremal:
-    best = _best_turn(extremal.improved())
+    local = extremal.improved()
+    with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * local.revolutions):
+        return _best_hop(local)
+
+
+def _best_hop(local: Extremal) -> Extremal:
+    best = _best_turn(local)
     if best.has_window:
         best = _best_multiple(best, Hop(delay=best.transfer.start_period))
     for _ in range(ROUNDS):

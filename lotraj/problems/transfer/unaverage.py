@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lotraj.control.layout import Law, Var, Y
+from lotraj.control.layout import Law, Seen, Var, Y
+from lotraj.control.models import Model
 from lotraj.problems.indirect.attempts import first_success
-from lotraj.problems.indirect.engine_stages import NO_FLOOR, switched, without_floor
+from lotraj.problems.indirect.engine_stages import NO_FLOOR, ROUNDING_FLOOR, switched, without_floor
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
@@ -22,7 +23,7 @@ def _unaveraged(family: Extremal) -> Extremal:
     """Go straight to the true engine. Failing that, solve the full model with a soft one, and then harden it."""
     law = family.model.law
     true_law = Law.SWITCHED if law is Law.SMOOTHED else law
-    hard = family.but({Var.LOG_FLOOR: np.log(NO_FLOOR)})
+    hard = family.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR if _primer_vanishes(family) else NO_FLOOR)})
     try:
         return first_success(lambda guess: guess.solved(yielding=True, steps=8), _guesses(hard, true_law))
     except ArithmeticError:
@@ -30,6 +31,15 @@ def _unaveraged(family: Extremal) -> Extremal:
             raise
     soft = first_success(lambda guess: guess.solved(yielding=True), _guesses(family, law))
     return switched(soft) if law is Law.SMOOTHED else without_floor(soft)
+
+
+def _primer_vanishes(family: Extremal) -> bool:
+    """Whether it does so in every revolution, as in a pure change of plane, with the engine on."""
+    if family.model.law is not Law.ALWAYS_ON:
+        return False
+    launch = family.shooting.launch(family.z)
+    primer = Model(Law.ALWAYS_ON).observe(np.linspace(0, TURN, 24), launch.y[: len(Y)], launch.p)[:, : Seen.SWITCHING]
+    return bool(np.abs(primer[:, : Seen.NORMAL]).max() < 0.05 * np.abs(primer[:, Seen.NORMAL]).max())
 
 
 def _guesses(family: Extremal, law: Law) -> Iterator[Extremal]:
