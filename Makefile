@@ -16,7 +16,8 @@ run: .venv/run.stamp
 test: .venv/test.stamp
 	$(BIN)/python -m pytest
 
-lint: .venv/lint.stamp
+# mypy reads the types of Dask, which comes with the tests.
+lint: .venv/lint.stamp .venv/test.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy lotraj benchmarks
