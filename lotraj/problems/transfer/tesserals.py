@@ -9,6 +9,7 @@ import logging
 from dataclasses import replace
 
 from lotraj.control.layout import Var
+from lotraj.numerics.continuation import follow
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
 
@@ -16,6 +17,8 @@ log = logging.getLogger("lotraj")
 
 MOST_STEPS = 10
 """Of the continuation in their weight. A path that takes more is lost among folds."""
+ENOUGH = 1e-4
+"""Its last Newton step. Shorter ones are lost in the noise that low passes leave at the search's tolerance."""
 
 
 def with_tesserals(extremal: Extremal) -> Extremal:
@@ -23,7 +26,7 @@ def with_tesserals(extremal: Extremal) -> Extremal:
         return extremal
     flown = staged("tesseral harmonics in the states", _unweighted)(extremal.perturbed(tesserals=True))
     try:
-        return staged("tesseral harmonics", lambda e: e.moved({Var.TESSERALS: 1.0}, True, MOST_STEPS))(flown)
+        return staged("tesseral harmonics", _weighted)(flown)
     except ArithmeticError as error:
         log.debug("the tesseral harmonics stay out of the costates: %s", error)
         return flown
@@ -49,6 +52,12 @@ def tesseral_note(extremal: Extremal) -> dict[str, bool]:
         "here. The steering does not time the low passes to gain from those harmonics."
     )
     return {"tesserals_in_costates": False}
+
+
+def _weighted(extremal: Extremal) -> Extremal:
+    change = extremal.but({Var.TESSERALS: 1.0}).z - extremal.z
+    end = follow(extremal.equations(yielding=True), extremal.z, change, ENOUGH, MOST_STEPS)
+    return replace(extremal, z=end.z, values=end.values).but({Var.TESSERALS: 1.0})
 
 
 def _unweighted(extremal: Extremal) -> Extremal:
