@@ -145,11 +145,12 @@ class Chain:
             return successes(direct.with_switches, self._always_on_optima())
 
         def with_bias() -> list[Extremal]:
-            smoothed = [family for family in families if family.model.law is Law.SMOOTHED][:1]
+            smoothed = [family for family in self.guides if family.model.law is Law.SMOOTHED][:1]
             full = self._from_averaged(successes(lambda family: switched(biased(family)), smoothed))
             return successes(staged("full tie-break", lambda e: without_bias(e.improved(1e-6))), full)
 
-        families = self.guides
+        angular_range = transfer.fixed_range or self._likely_range(transfer.duration)
+        families = self.guides if angular_range > TURN * AVERAGING_HELPS else []
         try:
             return self._best_of(families, without_averaging, from_least_thrust, with_bias)
         except ArithmeticError:

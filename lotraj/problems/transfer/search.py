@@ -134,6 +134,8 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
 
     launch, arrival = extremal.shooting.launch(extremal.z), extremal.shooting.arrival(extremal.z)
     shifts = [[0.0], [0.0]]
+    if end_is_free and not extremal.model.forces and not any(end.e or end.free for end, _ in transfer.ends):
+        start_is_free = False  # Between circles, half a turn of the whole flight gives its mirror image.
     for side, (is_free, y) in enumerate([(start_is_free, launch.y), (end_is_free, arrival.y)]):
         if is_free:
             phases = Revolution(extremal.model, y, launch.p).best_longitudes(is_start=side == 0)
