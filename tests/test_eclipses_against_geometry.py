@@ -119,3 +119,19 @@ def test_a_stored_result_verifies_and_serves_as_a_guess(shaded, tmp_path):
     again = lotraj.solve(mission_from(SHORT, **EQUINOX), guess=tmp_path).summary
     assert again["stages"][0]["name"] == "guess" and "averaged power-limited" not in str(again["stages"])
     assert again["final_mass_kg"] == pytest.approx(summary_in(tmp_path)["final_mass_kg"], abs=1e-6)
+
+
+def test_a_free_node_follows_the_flattening_through_a_low_orbit_with_eclipses():
+    """The flight takes longer in the shadow, and the node drifts for all that time."""
+    summary = solved(
+        **EQUINOX,
+        **FUNCTIONALS["time"],
+        engine={"thrust": 1.5, "exhaust_velocity": 20},
+        initial_orbit={"altitude": 550, "i": 53},
+        target_orbit={"altitude": 800, "i": 53, "raan": "free"},
+        perturbations={"geopotential": "J2"},
+    ).summary
+    degrees_a_day = -9.964 * (6378.137 / 7053) ** 3.5 * np.cos(np.radians(53))
+    drift = summary["free_elements"]["target_orbit"]["raan"] - 360
+    assert drift == pytest.approx(degrees_a_day * summary["duration_days"], rel=0.05)
+    assert summary["eclipse_days"] > 0.25 * summary["duration_days"]

@@ -160,7 +160,7 @@ def _at_true_thrust(family: Extremal) -> Extremal:
         **({Extra.TIME_SCALE: duration} if family.model.terms else {}),
     }
     if family.holds_range or family.model.forces:
-        return fastest.moved(goal)
+        return fastest.moved(goal, yielding=True)
     return fastest.but(goal | {Var.LOG_DURATION: np.log(duration)}).solved()
 
 

@@ -168,7 +168,7 @@ class Chain:
         return fastest
 
     def _best_of(self, families: list[Extremal], without_averaging: Route, *fallbacks: Route) -> Extremal:
-        duration = families[0].duration if families else self.transfer.duration or 1.0
+        duration = families[0].duration if families else self.transfer.rough_duration()
         revolutions = (self.transfer.fixed_range or self._likely_range(duration)) / TURN
         check_size(self.transfer, revolutions)
         found: list[Extremal] = []

@@ -32,7 +32,15 @@ def with_shadow(extremal: Extremal) -> Extremal:
         raise ArithmeticError("the averaged shadow needs smoothed switches")
     name = "averaged eclipses" if extremal.model.averaged else "full eclipses"
     start = shaded(with_final_costate(extremal)).but({Extra.DARKNESS: 0.0})
-    return staged(name, lambda e: e.moved({Extra.DARKNESS: 1.0}, yielding=True, steps=40))(start)
+
+    def darkened(sunlit: Extremal) -> Extremal:
+        dark = sunlit.moved({Extra.DARKNESS: 1.0}, yielding=True, steps=40)
+        if dark.model.averaged and (dark.transfer.start.free or dark.transfer.target.free):
+            with contextlib.suppress(ArithmeticError):
+                return dark.improved(1e-6)
+        return dark
+
+    return staged(name, darkened)(start)
 
 
 def with_true_jumps(extremal: Extremal) -> Extremal:

@@ -89,7 +89,11 @@ class Extremal(BaseExtremal[Transfer]):
         return scales, [*_ELEMENT_MISSES, Row.MISS_CLOCK]
 
     def _give(self, yielding: bool) -> list[Array]:
-        return [GIVE * direction for direction in self.free_longitudes()[-1:]] if yielding else []
+        directions = self.free_longitudes()[-1:]
+        if self.model.is_pulled:  # A free node or apse must follow the drift as the flight grows longer.
+            ends = self.transfer.ends
+            directions += [axes(len(self.z))[first + angle] for end, first in ends for angle in end.free_angles()]
+        return [GIVE * direction for direction in directions] if yielding else []
 
     @property
     def _noise(self) -> float:
