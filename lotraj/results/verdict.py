@@ -1,5 +1,6 @@
 """What a verification finds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,3 +24,12 @@ class Verdict:
     def compare(self, summary: dict[str, Any], key: str, truth: float, slack: float) -> None:
         if not abs(summary[key] - truth) <= slack:
             self.faults.append(f"{key} is given as {summary[key]:.10g}, but the flight gives {truth:.10g}")
+
+
+def examined(examine: Callable[[], Verdict]) -> Verdict:
+    """The verdict of a flight, which is against the result if it cannot be flown at all."""
+    try:
+        with np.errstate(all="ignore"):
+            return examine()
+    except ArithmeticError as error:
+        return Verdict(faults=[f"the steering cannot be flown: {error}"])

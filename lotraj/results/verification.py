@@ -16,7 +16,7 @@ from lotraj.results.ranges import check_ranges
 from lotraj.results.result import Result
 from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
-from lotraj.results.verdict import Verdict
+from lotraj.results.verdict import Verdict, examined
 
 __all__ = ["THRESHOLDS", "Verdict", "verify"]
 
@@ -31,11 +31,7 @@ FLOOR_SLACK_KM = 0.5
 
 def verify(result: Result) -> Verdict:
     mission = from_document(result.summary["mission"], "summary.json")
-    try:
-        with np.errstate(all="ignore"):
-            return _Examination(result, mission).verdict()
-    except ArithmeticError as error:
-        return Verdict(faults=[f"the thrust history cannot be flown: {error}"])
+    return examined(lambda: _Examination(result, mission).verdict())
 
 
 class _Examination:

@@ -15,6 +15,8 @@ from lotraj.problems.transfer.scene import Scene, precession
 
 TURN = 2 * np.pi
 LONGEST_HORIZON = 1e6
+TIDES_S2 = {"sun": 4.0e-14, "moon": 8.6e-14}
+"""μ/d³ at the Earth. A plane turns at about a quarter of that over the mean motion."""
 
 
 class Transfer(Problem):
@@ -114,9 +116,11 @@ class Transfer(Problem):
         return float(max(self.rough_delta_v() / self.thrust, np.sqrt(4 * gap / (3 * self.thrust)), 1e-6))
 
     def drift(self) -> float:
-        """The Δv that the Earth's flattening is worth, roughly, by turning planes and apsides that matter."""
+        """The Δv that the forces about the Earth are worth, roughly, by turning planes and apsides that matter."""
         lever = min(max(end.e, abs(np.sin(end.i))) for end, _ in self.ends)
-        return float(lever * min(self._precession(), 2.0))
+        forces, is_earth = self.mission.perturbations, self.mission.central_body.name == "earth"
+        tides = sum(TIDES_S2[name] for name in TIDES_S2 if is_earth and getattr(forces, name)) * self.units.time_s**2
+        return float(lever * min(self._precession(), 2.0) + tides * self.rough_duration() / 4)
 
     def span_near(self, start: float, angular_range: float) -> tuple[float, float]:
         """The longitude variables that the mission allows, nearest to a start and a range that are wished for.

@@ -22,7 +22,8 @@ from lotraj.results.tour.layout import (
     Piece,
     switch_count,
 )
-from lotraj.results.verification import SAMPLED, Verdict
+from lotraj.results.verdict import Verdict, examined
+from lotraj.results.verification import SAMPLED
 
 THRESHOLD = 1e-6
 """Of every miss, relative to the distance from the Sun, to the speed about it, or to the launch mass."""
@@ -30,11 +31,7 @@ THRESHOLD = 1e-6
 
 def verify(result: Result) -> Verdict:
     mission = from_document(result.summary["mission"], "summary.json")
-    try:
-        with np.errstate(all="ignore"):
-            return _Examination(result, mission).verdict()
-    except ArithmeticError as error:
-        return Verdict(faults=[f"the steering cannot be flown: {error}"])
+    return examined(lambda: _Examination(result, mission).verdict())
 
 
 class _Examination:
