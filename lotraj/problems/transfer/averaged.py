@@ -76,7 +76,7 @@ class AveragedChain:
     def _phased(self, coast: Extremal) -> list[Extremal]:
         """The extremals that meet the target, from the one that only reaches its orbit, or else from the coast."""
         free = self.families[:1]
-        if free and not self.transfer.duration and self.least_duration() > 0.5 * coast.duration:
+        if free and not self.transfer.duration and self.least_duration() > 0.5 * self.transfer.phasing_time():
             free = [fastest.but(minimised=Var.LOG_THRUST) for fastest in successes(_at_true_thrust, free)] or free
         coast = coast.but({Var.LOG_DURATION: free[0].z[Var.LOG_DURATION]}) if free else coast
 

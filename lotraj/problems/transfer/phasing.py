@@ -19,7 +19,10 @@ def trial_delays(transfer: Transfer, averaged: bool) -> list[float]:
     if averaged:
         turning = [precession(transfer.mission, end) * np.cos(end.i) for end, _ in transfer.ends]
         apart = turning[0] - turning[1] * transfer.is_phased
-        rate = abs(rates[0] - rates[1]) * transfer.is_phased + 3 * abs(apart) * transfer.units.time_days
+        # Objects that lap each other many times on the way can be brought into phase for next to nothing.
+        lapping = abs(rates[0] - rates[1])
+        phase_matters = transfer.is_phased and lapping * transfer.rough_duration() < 10 * TURN
+        rate = lapping * phase_matters + 3 * abs(apart) * transfer.units.time_days
     first, last = transfer.window
     return np.linspace(first, last, int(min(1 + (last - first) * rate / DELAY_STEP, MOST_DELAYS))).tolist()
 

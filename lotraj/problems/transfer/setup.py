@@ -112,8 +112,12 @@ class Transfer(Problem):
         """The duration, or else the time for the Δv or for closing the gap in phase, whichever is longer."""
         if self.duration:
             return self.duration
+        return float(max(self.rough_delta_v() / self.thrust, self.phasing_time(), 1e-6))
+
+    def phasing_time(self) -> float:
+        """For the engine to close the gap between two objects on one circle."""
         gap = float(np.arccos(np.clip(self.start.direction() @ self.target.direction(), -1, 1))) * self.is_phased
-        return float(max(self.rough_delta_v() / self.thrust, np.sqrt(4 * gap / (3 * self.thrust)), 1e-6))
+        return float(np.sqrt(4 * gap / (3 * self.thrust)))
 
     def drift(self) -> float:
         """The Δv that the forces about the Earth are worth, roughly, by turning planes and apsides that matter."""
