@@ -90,6 +90,13 @@ def test_a_small_body_is_where_its_elements_say(tmp_path):
     assert from_document(to_document(mission), "summary.json") == mission
 
 
+def test_a_last_part_leads_on_to_what_it_holds(tmp_path):
+    text = TOUR.replace("0.5 N", "{min: 0.1, max: 1}").replace("2030-01-01", "[2030-01-01, 2030-06-01]")
+    short = load(tmp_path, text, "Thrust.MAX=300 mN", "date.1=2030-02-01")
+    assert short == load(tmp_path, text, "engine.thrust.max=0.3", "itinerary.0.date.1=2030-02-01")
+    assert short != load(tmp_path, text)
+
+
 def test_options_replace_other_spellings_and_a_specific_mass_asks_for_payload(tmp_path):
     mission = load(tmp_path, TOUR, "exhaust_velocity=30", "max_duration=500", "specific_mass=20")
     assert (mission.engine.exhaust_velocity_km_s, mission.duration_days, mission.functional) == (30, None, "payload")

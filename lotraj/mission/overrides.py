@@ -28,12 +28,13 @@ def apply_overrides(data: dict[str, Any], overrides: Sequence[str], outline: Out
 
 def candidates(name: str, data: dict[str, Any], outline: Outline) -> list[Key]:
     """The keys that a dotted path or a last part could mean. A name that means none is its own candidate."""
-    key: Key = ()
-    for part in name.split("."):
-        key = (*key, part.strip() if outline.keeps_case(key) else folded(part))
+    key = _spelled(name.split("."), outline)
     fixed = [known for known in outline.keys if ANY not in known]
-    if len(key) > 1 or key in fixed:
+    if key[:1] in fixed:
         return [key]
+    if len(key) > 1:  # A last part may lead on, as in thrust.max.
+        head, *rest = name.split(".")
+        return [_spelled([*found, *rest], outline) for found in candidates(head, data, outline)]
     # Keys in lists and under the user's names count only where the mission has them.
     written = [
         found
@@ -41,6 +42,13 @@ def candidates(name: str, data: dict[str, Any], outline: Outline) -> list[Key]:
         if ANY in outline.pattern(found) and found[-1] == (name.strip() if outline.keeps_case(found[:-1]) else key[0])
     ]
     return [known for known in fixed if known[-1:] == key] + written or [key]
+
+
+def _spelled(parts: Sequence[str], outline: Outline) -> Key:
+    key: Key = ()
+    for part in parts:
+        key = (*key, part.strip() if outline.keeps_case(key) else folded(part))
+    return key
 
 
 def _apply(data: dict[str, Any], override: str, outline: Outline, findings: Findings) -> None:
