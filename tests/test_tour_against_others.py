@@ -13,6 +13,7 @@ from support import columns, invoke, mission_from, shipped, summary_in
 import lotraj
 from lotraj.astro.bodies import AU_KM, BODIES
 from lotraj.astro.lambert import lambert
+from lotraj.cli.display import describe
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.results.stored import verify_folder
 from lotraj.results.tour.layout import Piece
@@ -114,6 +115,7 @@ def test_the_thrust_that_is_chosen_gives_the_greatest_payload():
     best = solved({"min": 0.1, "max": 2})
     thrust, payload = best.summary["design"]["engine.thrust"], best.summary["payload_kg"]
     assert payload == pytest.approx(best.summary["final_mass_kg"] - 30 * thrust * 19.6133 / 2)
+    assert describe(best.summary).count("  payload ") == 1
     for factor in (0.98, 1.02):
         assert 0 < payload - solved(factor * thrust, best).summary["payload_kg"] < 2
 

@@ -104,8 +104,7 @@ def _drop_replaced(data: dict[str, Any], findings: Findings) -> None:
 
 
 def _describe(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    rows = [("payload", f"{summary['payload_kg']:.4f} kg")] if "payload_kg" in summary else []
-    rows += [
+    rows = [
         ("chosen", f"{name} {value:.7g} {UNITS.get(name.split('.')[-1], '')}")
         for name, value in summary["design"].items()
     ]
