@@ -152,9 +152,10 @@ def _by_any_route(free: E, search: Callable[[E], E]) -> E:
                 break  # The other routes are only other ways in.
     if least <= budget(free):
         raise Stalled("no route reached the best reliability")
+    slower = " A slower flight may reach more: try functional fuel with a longer duration." * free.is_least_time
     raise NoSolutionError(
         f"not converged: the reliability could not be raised beyond {np.exp(-least):.6g}, the best that was reached. "
-        "Lower reliability.required, or the failure rates.",
+        f"Lower reliability.required, or the failure rates.{slower}",
         details={"best_reliability": float(np.exp(-least))},
     )
 
