@@ -15,7 +15,7 @@ from support import FUNCTIONALS, ROOT, SHORT, contents, invoke, mission_from, or
 from lotraj.mission import to_document
 from lotraj.results.figures.choice import result_figures, study_figures
 from lotraj.results.figures.shown import show_results
-from lotraj.results.figures.study import open_study
+from lotraj.results.figures.study import Study, open_study
 from lotraj.results.stored import open_result
 
 QUICK = ("--dpi", 30)
@@ -195,3 +195,11 @@ def test_refusals(folder, options, message):
     outcome = invoke("plot", folder, *options.split())
     assert outcome.exit_code == 2 and message in outcome.stderr
     assert not (folder / "figures").exists()
+
+
+def test_a_ranking_puts_the_greatest_payload_first_and_counts_every_solved_row():
+    rows = [{"status": "solved", "name": kg, "payload_kg": kg} for kg in ("1", "3", "")]
+    figure = Figure()
+    study_figures([Study("tours", False, [], "payload_kg", [], rows, [])])["ranking"](figure)
+    assert [text.get_text() for text in figure.axes[0].get_yticklabels()] == ["3", "1"]
+    assert figure.get_suptitle() == "tours: 3 of 3 solved, 2 with this cost"

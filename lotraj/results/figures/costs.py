@@ -104,7 +104,7 @@ def ranking(figure: Figure, studies: Sequence[Study]) -> None:
         for row, value in zip(study.rows, numbers(study.rows, cost), strict=True)
         if np.isfinite(value)
     ]
-    best = sorted(entries, reverse=cost == "expected_payload")[:MOST_BARS]
+    best = sorted(entries, reverse=cost in ("expected_payload", "payload_kg"))[:MOST_BARS]
     figure.set_size_inches(8, 1.6 + 0.22 * max(len(best), 5))
     axes = figure.subplots()
     for place, (value, index, _) in enumerate(best):
@@ -115,7 +115,10 @@ def ranking(figure: Figure, studies: Sequence[Study]) -> None:
     axes.set(xlabel=label(cost), ylim=(max(len(best), 1) - 0.4, -0.6), xmargin=0.15)
     total = sum(len(study.rows) for study in studies)
     names = ", ".join(plain(study.name) for study in studies)
-    title(figure, f"{names}: {len(entries)} of {total} solved" + f", the best {MOST_BARS}" * (len(entries) > MOST_BARS))
+    solved = sum(row.get("status") == "solved" for study in studies for row in study.rows)
+    notes = f", {len(entries)} with this cost" * (len(entries) != solved)
+    notes += f", the best {MOST_BARS}" * (len(entries) > MOST_BARS)
+    title(figure, f"{names}: {solved} of {total} solved{notes}")
     legend(figure, [axes])
 
 
