@@ -11,6 +11,8 @@ import lotraj
 from lotraj.astro.bodies import AU_KM, DAY_S
 from lotraj.astro.timescales import parse_date
 from lotraj.mission import from_document, to_document
+from lotraj.mission.reader import read_draft
+from lotraj.studies.keys import number_at
 
 TOUR = """\
 kind: tour
@@ -95,6 +97,12 @@ def test_a_last_part_leads_on_to_what_it_holds(tmp_path):
     short = load(tmp_path, text, "Thrust.MAX=300 mN", "date.1=2030-02-01")
     assert short == load(tmp_path, text, "engine.thrust.max=0.3", "itinerary.0.date.1=2030-02-01")
     assert short != load(tmp_path, text)
+
+
+def test_a_study_can_vary_either_end_of_a_range(tmp_path):
+    (tmp_path / "tour.yaml").write_text(TOUR.replace("0.5 N", "{min: 100 mN, max: 1}"))
+    ends = [number_at(read_draft(tmp_path / "tour.yaml"), f"thrust.{end}", "--param") for end in ("min", "max")]
+    assert [(end.value, end.unit) for end in ends] == [(0.1, "N"), (1, "N")]
 
 
 def test_options_replace_other_spellings_and_a_specific_mass_asks_for_payload(tmp_path):

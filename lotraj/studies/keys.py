@@ -16,6 +16,7 @@ from lotraj.mission.outline import value_at
 from lotraj.mission.overrides import EXPANSIONS
 from lotraj.mission.quantities import read_quantity
 from lotraj.mission.reader import Draft
+from lotraj.mission.tour.model import Span
 from lotraj.mission.units import NUMBER
 
 DATE = re.compile(r"\s*\d{4}-\d")
@@ -86,6 +87,8 @@ def _validated(value: Any, key: Key) -> tuple[Any, str]:
             value, unit = getattr(value, part), "".join(getattr(note, "unit", "") for note in field.metadata)
         elif isinstance(value, ElementRange):
             value = value._asdict().get(part)
+        elif isinstance(value, Span) and part in ("min", "max"):
+            value = value.low if part == "min" else value.high
         else:
             value = value_at(list(value) if isinstance(value, tuple) else value, (part,))
     return value, unit
