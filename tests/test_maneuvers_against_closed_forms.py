@@ -189,3 +189,10 @@ def test_many_levels_under_a_bound_come_near_the_unrestricted_engine():
         "cost"
     ]
     assert 1 < cost / (12 * cost_ratio("rest-to-rest", 1, 0.5)) < 1.002
+
+
+def test_a_stepped_engine_that_could_coast_is_not_called_infeasible():
+    reliability = {"failure_rate": 0.6, "exponent": 1, "required": 0.7}
+    with pytest.raises(NoSolutionError, match=r"not converged.*power-limited"):
+        maneuver("velocity-gain", stepped(2), reliability=reliability)
+    assert maneuver("velocity-gain", IDEAL, reliability=reliability).summary["reliability"] == pytest.approx(0.7)

@@ -80,6 +80,7 @@ def with_reliability(extremal: E, search: Callable[[E], E]) -> E:
     reliability = extremal.problem.propelled.reliability
     _check_rates(extremal, reliability)
     free = with_failure_rate(extremal).solved()
+    _require_coast(free)
     if chooses(free):
         require_payload(free.problem, squared_acceleration(free))
     if not failures(free) > 0 or shortfall(free) <= 0:
@@ -98,6 +99,16 @@ def with_reliability(extremal: E, search: Callable[[E], E]) -> E:
         found = walked(search(found), search, highest=_highest(found))
     is_allowed = failures(free) <= budget(free)
     return free if is_allowed and _log_cost(free) <= _log_cost(found) else found
+
+
+def _require_coast(free: E) -> None:
+    """Levels that were found without their coast cannot rest, so their best reliability is not the engine's."""
+    terms = free.model.terms
+    if terms.levels and free.problem.propelled.engine.coast and not terms.coast and failures(free) > budget(free):
+        raise NoSolutionError(
+            "not converged: the stepped engine must coast to be reliable enough, but any time for that is as good as "
+            "another. Use engine.model power-limited, which holds one level on such a flight."
+        )
 
 
 def _log_cost(extremal: E) -> float:
