@@ -7,7 +7,9 @@ import pytest
 from support import orbit, shipped, solved
 
 import lotraj
+from lotraj.mission.reader import read_draft
 from lotraj.results.verification import verify
+from lotraj.studies.parameter import grid_axis
 
 POWER = {"model": "power-limited", "power": 40_000}
 
@@ -75,3 +77,11 @@ def test_a_graveyard_orbit_takes_about_the_time_of_a_spiral():
     stricter = copy.deepcopy(result.summary)
     stricter["mission"]["target_orbit"]["periapsis_radius"]["min"] += 1
     assert "outside its range" in "".join(verify(replace(result, summary=stricter)).faults)
+
+
+def test_a_study_can_close_a_range(tmp_path):
+    (tmp_path / "m.yaml").write_text(
+        "spacecraft: {mass: 800}\nengine: {thrust: 1, isp: 1600}\nfunctional: time\n"
+        "initial_orbit: {radius: 30000, i: 5}\ntarget_orbit: {radius: 42164, i: {min: 1, max: 2}}\n"
+    )
+    assert grid_axis(read_draft(tmp_path / "m.yaml"), "target_orbit.i.min=1:2:3").values == (1, 1.5, 2)

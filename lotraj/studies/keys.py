@@ -89,6 +89,8 @@ def _validated(value: Any, key: Key) -> tuple[Any, str]:
             value = value._asdict().get(part)
         elif isinstance(value, Span) and part in ("min", "max"):
             value = value.low if part == "min" else value.high
+        elif isinstance(value, float) and part in ("min", "max"):
+            continue  # A range whose ends meet is read as one number.
         else:
             value = value_at(list(value) if isinstance(value, tuple) else value, (part,))
     return value, unit
