@@ -6,8 +6,6 @@ from typing import Any
 from lotraj.mission.findings import Findings
 from lotraj.mission.schema import MissionKeys
 
-KINDS: set[str] = set()
-
 # Of a transfer or a rendezvous. Each is a key or KEY=CHOICE, or several of those that are refused only together.
 FEATURES = [
     "engine.model=stepped solver.model=averaged",

@@ -79,8 +79,8 @@ def _check_settings(verdict: Verdict, engine: Engine, summary: dict[str, Any], o
     running = setting[on[:, 0] > 0].ravel()
     if engine.model == "stepped":
         levels = np.array(summary["levels"], dtype=float)
-        off_level = np.abs(running[:, None] / levels - 1).min(axis=1, initial=np.inf)
-        if len(levels) != engine.levels or (off_level > 1e-9).any():
+        on_level = np.isclose(running[:, None], levels, rtol=1e-9, atol=0).any(axis=1)
+        if len(levels) != engine.levels or not on_level.all():
             verdict.faults.append("the engine does not keep to its levels")
         if not (engine.coast or on.all() or not on.any() or summary["mission"].get("constraints", {}).get("eclipses")):
             verdict.faults.append("the engine coasts, which it may not")

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple, Protocol
 from lotraj.mission.findings import Findings
 from lotraj.mission.outline import Outline
 from lotraj.mission.sections import Section
-from lotraj.mission.unavailable import KINDS as UNAVAILABLE
 
 DEFAULT = "transfer"
 MODULES = {
@@ -73,7 +72,7 @@ class Kind:
 
 
 def available_kinds() -> list[str]:
-    return [name for name, module in MODULES.items() if name not in UNAVAILABLE and find_spec(f"{__name__}.{module}")]
+    return [name for name, module in MODULES.items() if find_spec(f"{__name__}.{module}")]
 
 
 def kind_named(name: str) -> Kind:

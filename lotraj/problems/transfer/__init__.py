@@ -13,7 +13,8 @@ from lotraj.problems.indirect.engine_stages import ROUNDING_FLOOR
 from lotraj.problems.indirect.engines import with_engine
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.monitor import Monitor
-from lotraj.problems.transfer.chain import allowance, check_size, searched
+from lotraj.problems.transfer.bounds import allowance, check_size
+from lotraj.problems.transfer.chain import searched
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished

@@ -7,14 +7,14 @@ from functools import cached_property, partial
 import numpy as np
 
 from lotraj.control.layout import Law, Var
-from lotraj.errors import InputError, NoSolutionError
-from lotraj.mission.limits import MAX_REVOLUTIONS, MAX_ROWS
+from lotraj.errors import NoSolutionError
 from lotraj.mission.motion import check_dates
 from lotraj.problems.indirect.attempts import cheapest, successes
 from lotraj.problems.indirect.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import direct
 from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
+from lotraj.problems.transfer.bounds import allowance, check_size
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.floor import with_floor
@@ -41,22 +41,6 @@ class Entry(Enum):
     AVERAGED = auto()
     LAST = auto()
     """On the best two-body extremal of the full model."""
-
-
-def check_size(transfer: Transfer, revolutions: float) -> None:
-    mission = transfer.mission
-    if mission.solver.model == "averaged":
-        return
-    if revolutions > MAX_REVOLUTIONS:
-        raise InputError(
-            f"this transfer takes about {revolutions:.0f} revolutions, and the limit is {MAX_REVOLUTIONS}. "
-            "Check the thrust and the duration, or set solver.model to averaged."
-        )
-    if (rows := revolutions * (mission.samples_per_revolution or 0)) > MAX_ROWS:
-        raise InputError(
-            f"output.samples_per_revolution: about {revolutions:.0f} revolutions would fill {rows:.0f} rows, and the "
-            f"limit is {MAX_ROWS}. Ask for fewer samples."
-        )
 
 
 class Chain:
@@ -254,8 +238,3 @@ class Chain:
 def searched(extremal: Extremal) -> Extremal:
     best = best_range(extremal)
     return best_free_angles(best) if best.revolutions < AVERAGING_SUFFICES else best
-
-
-def allowance(revolutions: float) -> float:
-    """Integration steps for one route: some hundreds of shots of a long transfer, or thousands of a short one."""
-    return 3e6 + 6000 * revolutions

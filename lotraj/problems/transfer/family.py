@@ -17,7 +17,7 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.following import Event, Member, Rival, Step
 from lotraj.problems.indirect.stages import reported_cost
 from lotraj.problems.transfer import solve_transfer
-from lotraj.problems.transfer.chain import allowance
+from lotraj.problems.transfer.bounds import allowance
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.curves import Curve, Trail, distance, joined, log_cost, merged
 from lotraj.problems.transfer.folds import Journey

@@ -9,7 +9,8 @@ from lotraj.problems.indirect.attempts import successes
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import result_of
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
-from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, allowance, check_size, searched
+from lotraj.problems.transfer.bounds import allowance, check_size
+from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, searched
 from lotraj.problems.transfer.curves import ROUGHNESS, SAME_COST, Curve, log_cost, packed, ranking
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished, with_final_costate

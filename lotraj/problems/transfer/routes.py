@@ -5,7 +5,8 @@ import logging
 from lotraj.errors import NoSolutionError
 from lotraj.problems.indirect.attempts import cheapest
 from lotraj.problems.indirect.stages import reported_cost, staged
-from lotraj.problems.transfer.chain import Chain, Entry, allowance, check_size, searched
+from lotraj.problems.transfer.bounds import allowance, check_size
+from lotraj.problems.transfer.chain import Chain, Entry, searched
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
 from lotraj.problems.transfer.perturb import realised

@@ -22,6 +22,8 @@ FEW_REVOLUTIONS = 8
 ROUNDS = 6
 HOPPING_STEPS, HOPPING_STEPS_A_TURN = 6e5, 4000
 """Integration steps after which the hops end with the best so far: some 150 shots of a long transfer."""
+LONG_FLIGHT = 800
+"""Revolutions beyond which a hop gains under a millionth of the cost, and earns no more steps."""
 
 
 class Hop(NamedTuple):
@@ -34,7 +36,7 @@ class Hop(NamedTuple):
 
 def best_range(extremal: Extremal) -> Extremal:
     local = extremal.improved()
-    with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * local.revolutions):
+    with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * min(local.revolutions, LONG_FLIGHT)):
         return _best_hop(local)
 
 
