@@ -24,7 +24,6 @@ MANEUVER = ["kind=maneuver", "maneuver=plane-change", "duration=2", "engine={mod
 @pytest.fixture(autouse=True)
 def everything_available(monkeypatch):
     monkeypatch.setattr(unavailable, "FEATURES", [])
-    monkeypatch.setattr("lotraj.mission.kinds.UNAVAILABLE", set())
 
 
 @pytest.mark.parametrize(
