@@ -27,7 +27,8 @@ from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Point
 from lotraj.numerics.ode import Accuracy, Arrival, IntegrationError, Path, propagate, trace
 
-_LAUNCHED = len(Y) + len(Param) + 4
+_STATES = len(Y)
+_LAUNCHED = _STATES + len(Param) + 4
 """What the launch gives: the states, the parameters, the span and the two longitudes."""
 
 Tracks = dict[int, tuple[Track, Track]]
@@ -60,6 +61,7 @@ class Shooting:
         self.settings = settings.copy()
         self.settings[Setting.AVERAGED] = model.averaged
         self.system, self._launch, self._arrive = model.system(), model.end("launch"), model.end("arrive")
+        self._tolerances = np.full((2, model.terms.size), tolerance)
 
     def __call__(self, z: Array, directions: Array) -> Point:
         launch = self.launch(z)
@@ -67,15 +69,17 @@ class Shooting:
         # Directions that change only the end of the flight, or only its target, need no lane.
         in_flight = moved[:-3].any(axis=0)
         arrival = self._fly(launch, moved[:-3, in_flight])
-        derivatives = np.outer(arrival.rates, moved[-3])
+        derivatives = arrival.rates[:, None] * moved[-3]
         derivatives[:, in_flight] += arrival.derivatives
 
         count = ROWS - 1
-        out = self._arrive(launch.settings, arrival.y[: len(Y)], z[:VARIABLES], count * (1 + VARIABLES + len(Y)))
-        values = np.concatenate([out[:count], [0.0], arrival.y[len(Y) :]])
+        out = self._arrive(launch.settings, arrival.y[:_STATES], z[:VARIABLES], count * (1 + VARIABLES + _STATES))
+        values = np.concatenate([out[:count], [0.0], arrival.y[_STATES:]])
         jacobian = np.zeros((len(values), directions.shape[1]))
-        jacobian[:count] = out[count:].reshape(count, -1) @ np.vstack([directions[:VARIABLES], derivatives[: len(Y)]])
-        jacobian[ROWS:] = derivatives[len(Y) :]
+        jacobian[:count] = out[count:].reshape(count, -1) @ np.concatenate(
+            [directions[:VARIABLES], derivatives[:_STATES]]
+        )
+        jacobian[ROWS:] = derivatives[_STATES:]
         target_term = values[slope_row(Var.LOG_DURATION)] / np.exp(z[Var.LOG_DURATION])
         values[Row.STEERING_HAMILTONIAN] = self._steering_hamiltonian(arrival, z) - target_term
         if self.tracks and not self.model.averaged:
@@ -100,7 +104,7 @@ class Shooting:
         if self.model.terms:
             plain, added = _placement(self.model.terms)
             values, jacobian = plain @ values + added @ z, plain @ jacobian @ np.eye(VARIABLES, len(z)) + added
-        first, last, start, end = values[-4:]
+        first, last, start, end = values[-4:].tolist()
         size = self.model.terms.size
         return Launch(values[:size], values[size:-4], (first, last), (start, end), jacobian, settings)
 
@@ -116,7 +120,7 @@ class Shooting:
         length, terms = launch.span[1] - launch.span[0], self.model.terms
         if not 0 < length < (np.inf if self.model.averaged else 1e6):
             raise IntegrationError("the flight has no sensible length")
-        relative, absolute = np.full(terms.size, self.tolerance), np.full(terms.size, self.tolerance)
+        relative, absolute = self._tolerances.copy()
         if self.model.law is Law.ALWAYS_ON and not terms.may_rest:
             absolute[Y.PSI_SPENT] = np.inf  # This costate then steers nothing, and must not steer the steps.
         switches = terms.switches(self.model.law)
@@ -129,7 +133,7 @@ class Shooting:
             knots = np.linspace(0, launch.p[FIRST_EXTRA + Extra.TIME_SCALE - VARIABLES], KNOTS) if terms.floor else ()
             return Accuracy(relative, absolute, length / 2, int(steps), tuple(knots))
         # Time grows without bound, but an error in it is an error in phase however late it comes.
-        relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * np.clip(length / 20, 1, 30)
+        relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * min(max(length / 20, 1), 30)
         absolute[Y.PSI_L] /= 1 + length / 100  # An error in it goes on adding to ψ_p.
         # No step may span two zeros of the slope of the switching function.
         steps_a_radian = (200 if self.model.tesserals else 40) + 2 * switches

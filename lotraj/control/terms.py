@@ -6,6 +6,7 @@ then with a copy of `Extra`. Its states go on up to `Terms.size`, and a shot's r
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
 
@@ -72,6 +73,10 @@ class Terms:
     floor: bool = False
 
     def __bool__(self) -> bool:
+        return self._is_extended
+
+    @cached_property
+    def _is_extended(self) -> bool:
         return self != PLAIN
 
     @property
@@ -83,7 +88,7 @@ class Terms:
     def first_knot(self) -> int:
         return self.first_level + self.levels
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.first_knot + KNOTS * self.floor
 

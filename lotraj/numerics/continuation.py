@@ -27,7 +27,8 @@ def follow(
     """
     change = np.zeros_like(z) if change is None else change
     path = _Homotopy(equations)
-    extended = replace(equations, evaluate=path.evaluate, basis=np.pad(equations.basis, ((0, 1), (0, 0))))
+    basis = np.vstack([equations.basis, np.zeros(equations.basis.shape[1])])
+    extended = replace(equations, evaluate=path.evaluate, basis=basis)
     along = np.append(change, 1.0)[:, None]
     directions = np.hstack([extended.basis, along])
 
@@ -82,4 +83,4 @@ class _Homotopy:
         if self.fading is None:
             self.fading = np.zeros_like(values)
             self.fading[self.equations.rows] = values[self.equations.rows]
-        return Point(z, values - (1 - z[-1]) * self.fading, jacobian + np.outer(self.fading, directions[-1]), kinks)
+        return Point(z, values - (1 - z[-1]) * self.fading, jacobian + self.fading[:, None] * directions[-1], kinks)

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,12 +14,23 @@ from lotraj.numerics.library import load_library
 Array = NDArray[np.float64]
 
 _LOOPS = "lotraj.numerics.native.loops"
+_NO_BYTES = ctypes.c_char * 0
 
 
 @functools.cache
 def loop(name: str, arguments: int) -> Callable[..., int]:
     """A compiled loop that takes addresses. Calling it releases the interpreter's lock."""
-    return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * arguments)(load_library(_LOOPS).address(name))
+    return _callable(load_library(_LOOPS).address(name), arguments)
+
+
+@functools.cache
+def _callable(code: int, arguments: int) -> Callable[..., int]:
+    return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * arguments)(code)
+
+
+def address_of(array: NDArray[Any]) -> int:
+    """Of a writable, contiguous array. It is several times quicker than `array.ctypes.data`."""
+    return ctypes.addressof(_NO_BYTES.from_buffer(array))
 
 
 class Field:
@@ -26,17 +38,20 @@ class Field:
 
     def __init__(self, *context: int, keep: object = None) -> None:
         self._context = np.array(context, dtype=np.int64)
-        self._keep = keep
-        self.address = self._context.ctypes.data
+        self._code, self._keep = context[0], keep
+        self.address = address_of(self._context)
 
     def __call__(self, x: ArrayLike, y: ArrayLike, p: ArrayLike, outputs: int) -> Array:
         """Evaluate on flat arguments. A matrix stands for one argument a row, and gives one result a row."""
         arrays = [np.array(a, dtype=float, order="C", ndmin=1) for a in (x, y, p)]
         rows = [len(a) for a in arrays if a.ndim == 2]
         out = np.empty((*rows[:1], outputs))
-        steps = [a.shape[1] if a.ndim == 2 else 0 for a in arrays]
-        job = np.array([self.address, min(rows, default=1), *steps, outputs], dtype=np.int64)
-        loop("map_rows", 5)(job.ctypes.data, *(a.ctypes.data for a in arrays), out.ctypes.data)
+        if rows:
+            steps = [a.shape[1] if a.ndim == 2 else 0 for a in arrays]
+            job = np.array([self.address, min(rows), *steps, outputs], dtype=np.int64)
+            loop("map_rows", 5)(*map(address_of, (job, *arrays, out)))
+        else:
+            _callable(self._code, 5)(self.address, *map(address_of, (*arrays, out)))
         return out
 
 

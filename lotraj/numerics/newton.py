@@ -1,10 +1,13 @@
 """Newton's method in a trust region, for systems that may be singular or have more unknowns than equations."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotraj.numerics.fields import Array
 
@@ -43,13 +46,23 @@ class Equations:
     weights: Array
     tolerance: Array
 
+    @cached_property
+    def index(self) -> NDArray[np.intp]:
+        """`rows`, in the form that NumPy indexes with fastest."""
+        return np.array(self.rows, dtype=np.intp)
+
+    @cached_property
+    def noise(self) -> float:
+        """The least tolerance of a weighted row."""
+        return float((self.tolerance * self.weights).min())
+
     def misfit(self, point: Point) -> float:
         """The largest residual, in tolerances."""
-        return float(np.max(np.abs(point.values[self.rows]) / self.tolerance))
+        return float((np.abs(point.values[self.index]) / self.tolerance).max())
 
     def tangents(self, point: Point) -> Array:
         """How the unknowns move along each direction that `point` has beyond the basis."""
-        jacobian, count = point.jacobian[self.rows] * self.weights[:, None], self.basis.shape[1]
+        jacobian, count = point.jacobian[self.index] * self.weights[:, None], self.basis.shape[1]
         return -np.linalg.lstsq(jacobian[:, :count], jacobian[:, count:], rcond=SINGULAR)[0].astype(float, copy=False)
 
 
@@ -67,7 +80,7 @@ def newton(
     The Jacobian covers the `spare` directions too, and the steps use each as far as its `give` allows. Once a step
     is shorter than `enough`, it is taken on the linear model alone and ends the iteration.
     """
-    directions = equations.basis if spare is None else np.hstack([equations.basis, spare])
+    directions = equations.basis if spare is None else np.concatenate([equations.basis, spare], axis=1)
     scale = np.ones(directions.shape[1])
     scale[equations.basis.shape[1] :] = give
     slack = equations.tolerance * equations.weights + 0.1 * enough
@@ -77,8 +90,8 @@ def newton(
     for spent in range(1, evaluations + 1):
         inverse = model.inverse(radius)
         step = -inverse @ model.residual
-        length, unexplained = float(np.linalg.norm(step)), model.residual + model.jacobian @ step
-        if length < enough and np.all(np.abs(unexplained) <= slack) and np.all(np.abs(model.residual) <= 30 * slack):
+        length, unexplained = _length(step), model.residual + model.jacobian @ step
+        if length < enough and (np.abs(unexplained) <= slack).all() and (np.abs(model.residual) <= 30 * slack).all():
             move = scale * step
             return point._replace(z=point.z + directions @ move, values=point.values + point.jacobian @ move)
         if equations.misfit(point) <= 1 or spent == evaluations or length < 1e-15:
@@ -92,9 +105,9 @@ def newton(
             continue
         # Deuflhard's natural level judges the new residual by the step that it would call for.
         found = _LinearModel(equations, trial, scale)
-        level, expected = (np.linalg.norm(inverse @ residual) for residual in (found.residual, unexplained))
+        level, expected = _length(inverse @ found.residual), _length(inverse @ unexplained)
         gain = (length - level) / max(length - expected, 1e-300)
-        if gain > 0.05 or np.linalg.norm(found.residual) < 0.5 * np.linalg.norm(model.residual):
+        if gain > 0.05 or _length(found.residual) < 0.5 * _length(model.residual):
             point, model, radius = trial, found, max(radius, 2.5 * length) if gain > 0.6 else length
         elif equations.misfit(point) <= NOISE_MARGIN:
             break
@@ -109,9 +122,9 @@ class _LinearModel:
     """The weighted residual at a point, and its Jacobian by the scaled unknowns."""
 
     def __init__(self, equations: Equations, point: Point, scale: Array) -> None:
-        self.residual = point.values[equations.rows] * equations.weights
-        self.jacobian = point.jacobian[equations.rows] * equations.weights[:, None] * scale
-        self._noise = np.min(equations.tolerance * equations.weights)
+        self.residual = point.values[equations.index] * equations.weights
+        self.jacobian = point.jacobian[equations.index] * equations.weights[:, None] * scale
+        self._noise = equations.noise
 
     def inverse(self, radius: float) -> Array:
         """The pseudo-inverse, damped so that its step is about `radius` long at most."""
@@ -136,16 +149,21 @@ class _LinearModel:
         return step - answer * reach / (steepness + np.sqrt(steepness**2 + reach))
 
 
+def _length(vector: Array) -> float:
+    return math.sqrt(vector.dot(vector))
+
+
 def _damped_inverse(sigma: Array, parts: Array, usable: Array, radius: float) -> Array:
     """Levenberg and Marquardt's σ/(σ² + μ), with the least μ that keeps the step near `radius` (Moré's iteration)."""
-    squares, damping = np.where(usable, sigma**2, 1.0), 0.0
+    kept, squares, damping = usable * sigma, np.where(usable, sigma * sigma, 1.0), 0.0
     for _ in range(30):
-        inverse = usable * sigma / (squares + damping)
-        steps = (inverse * parts) ** 2
-        length = np.sqrt(steps.sum())
+        damped = squares + damping
+        inverse = kept / damped
+        steps = np.square(inverse * parts)
+        length = np.sqrt(np.add.reduce(steps))
         if length <= 1.1 * radius:
             break
-        damping += (length / radius - 1) * length**2 / np.sum(steps / (squares + damping))
+        damping += (length / radius - 1) * length**2 / np.add.reduce(steps / damped)
     return inverse
 
 
@@ -153,8 +171,8 @@ def polish(equations: Equations, z: Array) -> Point:
     """Take a solution below its tolerance, for as long as Newton's steps still gain."""
     point = equations.evaluate(z, equations.basis)
     for _ in range(4):
-        jacobian = point.jacobian[equations.rows] * equations.weights[:, None]
-        step = np.linalg.lstsq(jacobian, point.values[equations.rows] * equations.weights, rcond=1e-9)[0]
+        jacobian = point.jacobian[equations.index] * equations.weights[:, None]
+        step = np.linalg.lstsq(jacobian, point.values[equations.index] * equations.weights, rcond=1e-9)[0]
         try:
             trial = equations.evaluate(point.z - equations.basis @ step, equations.basis)
         except ArithmeticError:

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lotraj.numerics.abi import BLOCK, DENSE_TERMS, WORK_VECTORS, Job, Status, Step
-from lotraj.numerics.fields import Array, Field, loop
+from lotraj.numerics.fields import Array, Field, address_of, loop
+
+_HEAD = len(Step)
+_NO_RESULTS = (0,) * (len(Job) - Job.STEPS)
 
 
 class IntegrationError(ArithmeticError):
@@ -72,7 +75,7 @@ class Path:
         """The states at `x`, one a row. At a break, `step` says which side is meant."""
         step = self.step_at(x) if step is None else step
         fraction = ((x - self.steps[step, Step.START]) / self.steps[step, Step.LENGTH])[:, None]
-        terms = self.steps[:, len(Step) :].reshape(len(self.steps), DENSE_TERMS, -1)
+        terms = self.steps[:, _HEAD:].reshape(len(self.steps), DENSE_TERMS, -1)
         total = np.zeros((len(x), terms.shape[2]))
         for term in range(DENSE_TERMS - 1, 0, -1):
             total += terms[step, term]
@@ -99,7 +102,7 @@ def propagate(
         part = directions[:, first : first + system.lanes]
         duals = np.zeros((len(directions), 1 + system.lanes))
         duals[:size, 0], duals[size:-1, 0], duals[:, 1 : 1 + part.shape[1]] = y, p, part
-        job, work, _ = _run(system, np.array(span), duals[:size], duals[None, size:-1], duals[-1, 1:], accuracy, 0)
+        job, work, _ = _run(system, span, duals[:size], duals[None, size:-1], duals[-1, 1:], accuracy, 0)
         derivatives[:, first : first + part.shape[1]] = duals[:size, 1 : 1 + part.shape[1]]
         steps += int(job[Job.STEPS])
     rates = work[: size * (1 + system.lanes) : 1 + system.lanes]
@@ -119,28 +122,26 @@ def trace(system: System, breaks: Array, y: Array, table: Array, accuracy: Accur
 
 
 def _run(
-    system: System, breaks: Array, y: Array, table: Array, moved: Array, accuracy: Accuracy, capacity: int
+    system: System, breaks: ArrayLike, y: Array, table: Array, moved: Array, accuracy: Accuracy, capacity: int
 ) -> tuple[NDArray[np.int64], Array, Array | None]:
     """Integrate `y` in place. The record that is returned is None if it was too small."""
-    breaks = np.ascontiguousarray(breaks, dtype=float)
+    breaks = np.array(breaks, dtype=float)
     if not breaks[0] < breaks[-1] < np.inf:
         raise IntegrationError("the interval is empty")
     if accuracy.corners:
         finer = np.union1d(breaks, np.clip(accuracy.corners, breaks[0], breaks[-1]))
         breaks, table = finer, table[np.searchsorted(breaks, finer[:-1], side="right") - 1]
     size, stride = y.shape
-    job = np.zeros(len(Job), dtype=np.int64)
-    job[: Job.STEPS] = (
-        *(system.rates.address, system.switching.address if system.switching else 0),
-        *(system.switches, system.first_mode, size, stride, table.shape[1], len(table), accuracy.max_steps, capacity),
-        *(system.jump.address if system.jump else 0, system.jump_place),
-    )
+    switching, jump = (field.address if field else 0 for field in (system.switching, system.jump))
+    sizes = size, stride, table.shape[1], len(table), accuracy.max_steps, capacity
+    words = system.rates.address, switching, system.switches, system.first_mode, *sizes, jump, system.jump_place
+    job = np.array(words + _NO_RESULTS, dtype=np.int64)
     limits = np.empty(2 * size + stride)
     limits[0], limits[1 + 2 * size :] = accuracy.longest_step, moved
     limits[1 : 1 + size], limits[1 + size : 1 + 2 * size] = accuracy.relative, accuracy.absolute
     work = _aligned_zeros(WORK_VECTORS * -(-size * stride // BLOCK) * BLOCK)
-    record = np.empty((capacity, len(Step) + DENSE_TERMS * size))
-    status = loop("integrate", 7)(*(a.ctypes.data for a in (job, breaks, y, table, limits, work, record)))
+    record = np.empty((capacity, _HEAD + DENSE_TERMS * size))
+    status = loop("integrate", 7)(*map(address_of, (job, breaks, y, table, limits, work, record)))
     if status == Status.RECORD_FULL:
         return job, work, None
     if status != Status.DONE:
@@ -152,4 +153,4 @@ def _run(
 def _aligned_zeros(count: int) -> Array:
     """Zeros that start on a cache line, which is where vector loads are quickest."""
     memory = np.zeros(count + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :]
+    return memory[-address_of(memory) % 64 // 8 :]

@@ -207,7 +207,7 @@ class BaseExtremal(Generic[P]):
 
     def _exactly(self, variables: dict[Any, Any]) -> Self:
         """Clear the rounding that a path leaves in variables that were only moved."""
-        return self.but({k: v for k, v in variables.items() if np.allclose(self.z[k], v, rtol=0, atol=1e-9)})
+        return self.but({k: v for k, v in variables.items() if np.all(np.abs(self.z[k] - v) <= 1e-9)})
 
 
 E = TypeVar("E", bound=BaseExtremal[Any])
