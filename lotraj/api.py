@@ -25,6 +25,12 @@ def solve(mission: AnyMission, *, guess: Guess = None, time_limit_s: float | Non
 
 
 def solve_monitored(mission: AnyMission, guess: Guess, monitor: Monitor) -> Result:
+    earlier, module = opened_guess(guess, mission), MODULES[mission.kind]
+    return getattr(import_module(f"lotraj.problems.{module}"), f"solve_{module}")(mission, monitor, earlier)
+
+
+def opened_guess(guess: Guess, mission: AnyMission) -> Result | None:
+    """Raises InputError if it is no solution, or of another kind than the mission."""
     if guess is not None and not isinstance(guess, Result):
         from lotraj.results.stored import open_result
 
@@ -32,10 +38,8 @@ def solve_monitored(mission: AnyMission, guess: Guess, monitor: Monitor) -> Resu
             guess = open_result(guess)
         except NoSolutionError as error:
             raise InputError(f"the guess cannot be used: {error}") from None
-    module = MODULES[mission.kind]
-    if guess is not None and MODULES[guess.summary["kind"]] != module:
+    if guess is not None and MODULES[guess.summary["kind"]] != MODULES[mission.kind]:
         raise InputError(
             f"the guess cannot be used: it is of kind {guess.summary['kind']}, and the mission of kind {mission.kind}."
         )
-    solver = getattr(import_module(f"lotraj.problems.{module}"), f"solve_{module}")
-    return solver(mission, monitor, guess)
+    return guess

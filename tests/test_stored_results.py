@@ -8,12 +8,12 @@ from oem import OrbitEphemerisMessage
 from support import ROOT, invoke, summary_in
 
 from lotraj.mission import objective
-from lotraj.mission.kinds import available_kinds
+from lotraj.mission.kinds import MODULES
 
 EXPORTS = {"transfer": ["--epoch", "2021-01-01"], "rendezvous": [], "tour": []}
 
 
-@pytest.fixture(params=available_kinds())
+@pytest.fixture(params=list(MODULES))
 def stored(request, tmp_path):
     folder = shutil.copytree(ROOT / "tests/results" / request.param, tmp_path / request.param)
     assert (summary_in(folder)["format_version"], summary_in(folder)["kind"]) == (1, request.param)

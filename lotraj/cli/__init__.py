@@ -68,7 +68,7 @@ def main() -> None:
     try:
         # The matrices are small: BLAS threads would only cost start-up time and compete with the solver's own.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        gc.set_threshold(50_000)  # Imports make many objects and no garbage.
+        _collect_late()
         tolerate_any_encoding()
         status = _run()
         interruption.exit_at_once()
@@ -82,6 +82,16 @@ def main() -> None:
         exit_now(status)
     gc.freeze()
     sys.exit(status)
+
+
+def _collect_late() -> None:
+    """Imports make many objects and no garbage, so the first collection waits until they are over."""
+
+    def resume(*_: object) -> None:
+        gc.set_threshold(50_000)
+
+    gc.set_threshold(300_000)
+    gc.callbacks.append(resume)
 
 
 def _run() -> int:

@@ -16,10 +16,11 @@ def check(mission: str, overrides: tuple[str, ...], as_json: bool) -> None:
     """
     import json
 
+    from lotraj.cli.progress import warn
     from lotraj.mission import load, to_document
     from lotraj.mission.document import to_yaml
 
     resolved = load(mission, overrides)
     for warning in resolved.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+        warn(warning)
     click.echo(json.dumps(to_document(resolved), indent=2) if as_json else to_yaml(resolved))

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from lotraj.cli.options import format_option, quiet_option, set_option, time_limit_option
-from lotraj.errors import InputError, NoSolutionError
+from lotraj.errors import InputError
 
 SHOWN_VALUES = 6
 
@@ -36,12 +36,13 @@ def gradient(
     """
     import json
 
-    from lotraj.cli.progress import reporting, warn
-    from lotraj.cli.watchdog import run_within
+    from lotraj.api import opened_guess
+    from lotraj.cli.progress import warn
+    from lotraj.cli.running import failure_recorded, monitored
     from lotraj.mission import folder_name, load
     from lotraj.problems.monitor import Monitor
-    from lotraj.results.folder import check_writable, own_summary, save, save_failure, stored_summary
-    from lotraj.results.result import Result, failure_summary
+    from lotraj.results.folder import check_writable, own_summary, save, stored_summary
+    from lotraj.results.result import Result
 
     mission = load(path, overrides)
     if mission.kind != "composite":
@@ -57,42 +58,19 @@ def gradient(
     for warning in mission.warnings:
         warn(warning)
 
-    def work() -> Result:
+    def work(monitor: Monitor) -> Result:
         from lotraj.problems.composite import evaluate_composite
 
-        return evaluate_composite(mission, monitor, _opened(guess) if guess else None)
+        return evaluate_composite(mission, monitor, opened_guess(guess, mission))
 
-    try:
-        with reporting(quiet) as announce:
-            monitor = Monitor(time_limit, announce)
-            try:
-                result = run_within(time_limit, work)
-            except TimeoutError:
-                raise monitor.out_of_time() from None
-    except NoSolutionError as error:
-        summary = failure_summary(mission, error)
-        save_failure(summary, folder)
-        if as_json:
-            click.echo(json.dumps(summary, indent=2))
-        raise
+    with failure_recorded(mission, folder, as_json):
+        result = monitored(work, time_limit, quiet)
 
     save(result, folder, table_format)
     if as_json:
         click.echo(json.dumps(stored_summary(result, table_format), indent=2))
     elif not quiet:
         click.echo("\n".join([*_lines(result.summary), f"  written to {folder}"]))
-
-
-def _opened(folder: str) -> Any:
-    from lotraj.results.stored import open_result
-
-    try:
-        result = open_result(folder)
-    except NoSolutionError as error:
-        raise InputError(f"the guess cannot be used: {error}") from None
-    if result.summary["kind"] != "composite":
-        raise InputError(f"the guess cannot be used: it is of kind {result.summary['kind']}, not composite.")
-    return result
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:

@@ -38,13 +38,13 @@ def solve(
     """
     import json
 
+    from lotraj.api import solve_monitored
     from lotraj.cli.display import describe
-    from lotraj.cli.progress import reporting, warn
-    from lotraj.cli.watchdog import run_within
+    from lotraj.cli.progress import warn
+    from lotraj.cli.running import failure_recorded, monitored
     from lotraj.mission import folder_name, from_document, load, to_document
-    from lotraj.problems.monitor import Monitor
-    from lotraj.results.folder import check_writable, save, save_failure, stored_summary
-    from lotraj.results.result import Result, failure_summary
+    from lotraj.results.folder import check_writable, save, stored_summary
+    from lotraj.results.result import Result
     from lotraj.studies.comparison import compared, two_body_document, warnings_of
 
     mission = load(path, overrides)
@@ -55,27 +55,10 @@ def solve(
         warn(warning)
 
     def solved(mission: Any, guess: str | None) -> Result:
-        def work() -> Result:
-            from lotraj.api import solve_monitored
+        return monitored(lambda monitor: solve_monitored(mission, guess, monitor), time_limit, quiet)
 
-            return solve_monitored(mission, guess, monitor)
-
-        with reporting(quiet) as announce:
-            monitor = Monitor(time_limit, announce)
-            try:
-                return run_within(time_limit, work)
-            except TimeoutError:
-                raise monitor.out_of_time() from None
-
-    try:
+    with failure_recorded(mission, folder, as_json):
         result = solved(mission, guess)
-    except NoSolutionError as error:
-        summary = failure_summary(mission, error)
-        if not save_failure(summary, folder):
-            click.echo(f"The earlier result in {folder} is kept.", err=True)
-        if as_json:
-            click.echo(json.dumps(summary, indent=2))
-        raise
 
     two_body = None
     if compare:

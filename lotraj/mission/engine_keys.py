@@ -42,9 +42,7 @@ _PRICE = quantity(units.NUMBER, (0, limits.MAX_PRICE))
 
 
 class EngineKeys(Section):
-    model: Annotated[EngineModel, choice("engine.model", get_args(EngineModel))] = key(
-        "What limits the engine.", "constant-thrust"
-    )
+    model: Annotated[EngineModel, choice(get_args(EngineModel))] = key("What limits the engine.", "constant-thrust")
     thrust: Annotated[float | None, quantity(units.FORCE, limits.THRUST_N)] = key("Thrust, N.")
     isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, limits.ISP_S)] = key("Specific impulse, s.")
     exhaust_velocity: Annotated[float | None, quantity(units.SPEED, limits.EXHAUST_VELOCITY_KM_S)] = key(
@@ -56,7 +54,7 @@ class EngineKeys(Section):
     )
     levels: Annotated[int | None, count(1, limits.MAX_LEVELS)] = key("Of a stepped engine, not counting the coast.")
     coast: Annotated[bool | None, BOOLEAN] = key("Whether a stepped engine may be off. It may by default.")
-    steps: Annotated[Steps | None, choice("engine.steps", get_args(Steps))] = key(
+    steps: Annotated[Steps | None, choice(get_args(Steps))] = key(
         "What a stepped engine's levels hold constant. Acceleration by default."
     )
     acceleration: Annotated[float | None, quantity(units.ACCELERATION, limits.ACCELERATION_M_S2)] = key(

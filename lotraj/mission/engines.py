@@ -84,7 +84,7 @@ def engine_document(engine: Engine) -> dict[str, Any]:
 
 def _fits_model(keys: EngineKeys, functional: str | None, findings: Findings) -> bool:
     own = MODEL_KEYS[keys.model]
-    foreign = [name for name, value in keys if value is not None and name not in ("model", *own)]
+    foreign = [name for name, value in keys.items() if value is not None and name not in ("model", *own)]
     for name in foreign:
         models = listing(model for model, names in MODEL_KEYS.items() if name in names)
         findings.add(("engine", name), f"a {keys.model} engine has no {name}. Remove it, or set model: {models}.")

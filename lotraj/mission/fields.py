@@ -1,11 +1,8 @@
-"""The kinds of value in a mission file. Each gives pydantic a reader, and the JSON Schema that describes it."""
+"""The kinds of value in a mission file. Each has a reader, and the JSON Schema that describes it."""
 
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
-
-from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
-from pydantic_core import core_schema
 
 from lotraj.mission.findings import describe, listing, nearest
 from lotraj.mission.limits import MAX_TEXT_LENGTH
@@ -22,16 +19,10 @@ class SetAlone(str):
 
 
 class Reader:
-    """Annotates a field with the function that reads it, in place of pydantic's own coercions."""
+    """Annotates a key with the function that reads it, which raises ValueError with the cause and the remedy."""
 
     def __init__(self, read: Callable[[Any], Any], json_schema: dict[str, Any], unit: str = "") -> None:
         self.read, self.json_schema, self.unit = read, json_schema, unit
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.read)
-
-    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return dict(self.json_schema)
 
 
 def quantity(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
@@ -105,7 +96,7 @@ def count(low: int, high: int) -> Reader:
     return Reader(read, {"type": "integer", "minimum": low, "maximum": high})
 
 
-def choice(dotted_key: str, choices: Sequence[str], alternative: str = "") -> Reader:
+def choice(choices: Sequence[str], alternative: str = "") -> Reader:
     """One of some words. `alternative` describes another form that the key accepts."""
     remedy = f"Use {listing([*choices, alternative] if alternative else choices)}."
 

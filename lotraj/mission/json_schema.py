@@ -1,49 +1,55 @@
 """The JSON Schema of a mission file, for editors."""
 
+from inspect import getdoc
 from typing import Any
 
-from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
-from pydantic_core import core_schema
+from lotraj.mission.kinds import DEFAULT, MODULES, kind_named
+from lotraj.mission.sections import Form, Section
 
-from lotraj.mission.kinds import DEFAULT, available_kinds, kind_named
-
-
-class _Generator(GenerateJsonSchema):
-    """None stands for an absent key here, and is not a value that a file may hold."""
-
-    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
-        return self.generate_inner(schema["schema"])
-
-    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
-        return (
-            self.generate_inner(schema["schema"]) if schema.get("default") is None else super().default_schema(schema)
-        )
-
-    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
-        required = list(schema["cls"].needed)
-        return super().model_schema(schema) | ({"required": required} if required else {})
-
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
+Schema = dict[str, Any]
 
 
-def json_schema() -> dict[str, Any]:
+def json_schema() -> Schema:
     """Each kind in its clean spelling. Rules that join several keys are beyond it."""
-    roots = {name: kind_named(name).keys for name in available_kinds()}
-    references, shared = models_json_schema(
-        [(root, "validation") for root in dict.fromkeys(roots.values())], schema_generator=_Generator
-    )
+    definitions: dict[str, Schema] = {}
     return {
-        "$schema": _Generator.schema_dialect,
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "lotraj mission",
         "type": "object",
-        "properties": {"kind": {"enum": list(roots), "default": DEFAULT, "description": "The kind of mission."}},
+        "properties": {"kind": {"enum": list(MODULES), "default": DEFAULT, "description": "The kind of mission."}},
         "allOf": [
             {
                 "if": {"properties": {"kind": {"const": name}}, "required": [] if name == DEFAULT else ["kind"]},
-                "then": references[root, "validation"],
+                "then": _reference(kind_named(name).keys, definitions),
             }
-            for name, root in roots.items()
+            for name in MODULES
         ],
-        **shared,
+        "$defs": dict(sorted(definitions.items())),
     }
+
+
+def _reference(section: type[Section], definitions: dict[str, Schema]) -> Schema:
+    properties = {}
+    for name, (description, default, form) in section.fields.items():
+        properties[name] = {"description": description} | _schema(form, definitions)
+        if isinstance(default, str | int | float | list | dict):
+            properties[name]["default"] = default
+    definitions[section.__name__] = {
+        **({"description": getdoc(section)} if section.__doc__ else {}),
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": False,
+        **({"required": list(section.needed)} if section.needed else {}),
+    }
+    return {"$ref": f"#/$defs/{section.__name__}"}
+
+
+def _schema(form: Form, definitions: dict[str, Schema]) -> Schema:
+    if form.collection:
+        item = _schema(form.item, definitions)
+        if form.names:
+            return {"type": "object", "propertyNames": form.names.json_schema, "additionalProperties": item}
+        return {"type": "array", "items": item}
+    choices = [form.reader.json_schema] if form.reader else []
+    choices += [_reference(form.section, definitions)] if form.section else []
+    return {"anyOf": choices} if len(choices) > 1 else choices[0]

@@ -43,7 +43,7 @@ def resolve_orbit(keys: OrbitKeys | str | None, path: Key, setting: Setting, fin
         return None
     if isinstance(keys, str):
         return _geo(path, setting, findings)
-    names = [name for name in OrbitKeys.model_fields if name in keys.model_fields_set and name not in TAGS]
+    names = [name for name in OrbitKeys.fields if name in keys.given and name not in TAGS]
     given = {name: getattr(keys, name) for name in names}
     read = _from_state if any(name in given for name in STATE) else _from_elements
     orbit = read(given, path, setting.body, findings)

@@ -1,25 +1,22 @@
-"""Where the keys of a kind of mission lie, worked out from the annotations of its sections."""
+"""Where the keys of a kind of mission lie, worked out from its sections."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, get_args, get_origin
+from typing import Any
 
-from lotraj.mission.fields import Reader
 from lotraj.mission.findings import Key
-from lotraj.mission.sections import Section
+from lotraj.mission.sections import Form, Section
 
 ANY = "*"
 """In a pattern, any index of a list, or any name that the user chooses."""
 
 
 class Outline:
-    """A field may be a value with a Reader, a Section, a list of either, or a dict of either by the user's names."""
-
     def __init__(self, root: type[Section]) -> None:
         self.root = root
         self.sections: dict[Key, type[Section]] = {}
         self.collections: dict[Key, type] = {}
-        self._walk(root, ())
-        self.keys = [(*path, name) for path, section in self.sections.items() for name in section.model_fields]
+        self._walk(Form(section=root), ())
+        self.keys = [(*path, name) for path, section in self.sections.items() for name in section.fields]
 
     def pattern(self, key: Key) -> Key:
         pattern: Key = ()
@@ -31,19 +28,14 @@ class Outline:
         """Whether the names under this key are the user's own."""
         return self.collections.get(self.pattern(key)) is dict
 
-    def _walk(self, annotation: Any, path: Key) -> None:
-        origin, arguments = get_origin(annotation), get_args(annotation)
-        if origin in (list, dict):
-            self.collections[path] = origin
-            self._walk(arguments[-1], (*path, ANY))
-        elif origin is None and isinstance(annotation, type) and issubclass(annotation, Section):
-            self.sections[path] = annotation
-            for name, field in annotation.model_fields.items():
-                if not any(isinstance(note, Reader) for note in field.metadata):
-                    self._walk(field.annotation, (*path, name))
-        elif origin is not Annotated or not any(isinstance(note, Reader) for note in arguments):
-            for argument in arguments:
-                self._walk(argument, path)
+    def _walk(self, form: Form, path: Key) -> None:
+        if form.collection:
+            self.collections[path] = form.collection
+            self._walk(form.item, (*path, ANY))
+        elif form.section:
+            self.sections[path] = form.section
+            for name, field in form.section.fields.items():
+                self._walk(field.form, (*path, name))
 
 
 def children(value: Any) -> dict[str, Any]:

@@ -9,13 +9,12 @@ from typing import Any
 from lotraj.errors import InputError
 from lotraj.mission.fields import choice, folded
 from lotraj.mission.findings import Findings, Key, Place, describe, listing, printable, shorten
-from lotraj.mission.kinds import DEFAULT, MODULES, Kind, available_kinds, kind_named
+from lotraj.mission.kinds import DEFAULT, MODULES, Kind, kind_named
 from lotraj.mission.limits import MAX_NESTING
 from lotraj.mission.names import FALLBACK, default_name, is_stream
 from lotraj.mission.overrides import apply_overrides, candidates
 from lotraj.mission.text import STANDARD_INPUT, read_text
 from lotraj.mission.tree import Tree
-from lotraj.mission.unavailable import NOT_AVAILABLE
 from lotraj.mission.validation import validate
 
 
@@ -90,16 +89,14 @@ def kind_of(data: object, overrides: Sequence[str], findings: Findings) -> Kind:
         cause = "is empty" if data is None else f"holds {describe(data)}, not `key: value` lines"
         findings.add((), f"the mission {cause}. `lotraj example heo25-fuel` prints one to start from.")
         raise findings.error()
-    word, place, kinds = data.get("kind"), findings.place_of(("kind",)), available_kinds()
+    word, place = data.get("kind"), findings.place_of(("kind",))
     for override in overrides:
         name, _, text = override.partition("=")
         if folded(name) == "kind":
             place = Place(f"--set {shorten(override)}", is_override=True)
             word = Tree(text, place, findings).value(("kind",))
     try:
-        if folded(word) in MODULES.keys() - kinds:
-            raise ValueError(f"{describe(word)} is {NOT_AVAILABLE}. Use {listing(kinds)}.")
-        name = DEFAULT if word is None else choice("kind", kinds).read(word)
+        name = DEFAULT if word is None else choice(list(MODULES)).read(word)
     except ValueError as error:
         alone = Findings(findings.source)
         alone.add(("kind",), str(error), place)

@@ -1,9 +1,6 @@
 """The keys of a transfer or a rendezvous: one definition for reading them and for their JSON Schema."""
 
-from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal, get_args
-
-from pydantic import Field, WrapValidator
 
 from lotraj.astro.bodies import BODIES, LIGHT_KM_S
 from lotraj.astro.catalog.records import MeanElements
@@ -11,7 +8,7 @@ from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import BOOLEAN, DATE, FILE, GEOPOTENTIAL, NORAD, OMM, TLE
 from lotraj.mission.engine_keys import CostKeys, EngineKeys, ReliabilityKeys
-from lotraj.mission.fields import Reader, choice, count, element, quantity, text, vector
+from lotraj.mission.fields import choice, count, element, quantity, text, vector
 from lotraj.mission.model import ElementRange, Functional, SolverOptions
 from lotraj.mission.sections import Section, key
 
@@ -68,7 +65,7 @@ class OrbitKeys(Section):
     tle: Annotated[MeanElements | None, TLE] = key("The two lines of a TLE, after an optional name.")
     omm: Annotated[MeanElements | None, OMM] = key("The keywords of one OMM, as in a JSON catalogue.")
     opm: Annotated[str | None, FILE] = key("An OPM file, relative to the mission file.")
-    body: Annotated[str | None, choice("", PLANETS)] = key("A planet, from DE421.")
+    body: Annotated[str | None, choice(PLANETS)] = key("A planet, from DE421.")
 
 
 class PerturbationKeys(Section):
@@ -91,12 +88,12 @@ class ToleranceKeys(Section):
 
 
 class SolverKeys(ToleranceKeys):
-    model: Annotated[Literal["full", "averaged"], choice("solver.model", ["full", "averaged"])] = key(
+    model: Annotated[Literal["full", "averaged"], choice(["full", "averaged"])] = key(
         "The equations of motion.", SolverOptions.model
     )
-    branch: Annotated[
-        Literal["best", "circular", "eccentric"], choice("solver.branch", ["best", "circular", "eccentric"])
-    ] = key("The family of extremals to return.", SolverOptions.branch)
+    branch: Annotated[Literal["best", "circular", "eccentric"], choice(["best", "circular", "eccentric"])] = key(
+        "The family of extremals to return.", SolverOptions.branch
+    )
     angular_range: Annotated[float | None, quantity(units.ANGLE, limits.ANGULAR_RANGE_DEG)] = key(
         "Fixes the angle flown instead of searching for the best, deg."
     )
@@ -112,17 +109,8 @@ class OutputKeys(Section):
     )
 
 
-def word_or(section: type[Section], words: Sequence[str], alternative: str) -> tuple[Reader, WrapValidator]:
-    """A named thing or its keys. A pydantic union would report each fault once for every alternative."""
-    word = choice("", words, alternative)
-    return word, WrapValidator(
-        lambda value, _: section.model_validate(value) if isinstance(value, dict) else word.read(value)
-    )
-
-
-BODY_NAME, READ_BODY = word_or(BodyKeys, list(BODIES), "{mu, radius}")
-ORBIT_NAME, READ_ORBIT = word_or(OrbitKeys, ["geo"], "elements such as {a: 24500 km, e: 0.7}")
-End = Annotated[Annotated[str, ORBIT_NAME] | OrbitKeys | None, READ_ORBIT]
+CentralBody = Annotated[str, choice(list(BODIES), "{mu, radius}")] | BodyKeys
+End = Annotated[str, choice(["geo"], "elements such as {a: 24500 km, e: 0.7}")] | OrbitKeys | None
 
 
 class MissionKeys(Section):
@@ -136,27 +124,27 @@ class MissionKeys(Section):
         "functional": "time",
     }
 
-    kind: Annotated[Literal["transfer", "rendezvous"], choice("kind", ["transfer", "rendezvous"])] = key(
+    kind: Annotated[Literal["transfer", "rendezvous"], choice(["transfer", "rendezvous"])] = key(
         "The kind of mission.", "transfer"
     )
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
-    central_body: Annotated[Annotated[str, BODY_NAME] | BodyKeys, READ_BODY] = key("The attracting body.", "earth")
+    central_body: CentralBody = key("The attracting body.", "earth")
     epoch: Annotated[float | None, DATE] = key("The departure, or the earliest one: ISO 8601, in UTC, TT or TDB.")
-    frame: Annotated[Frame, choice("frame", get_args(Frame))] = key("The axes of both orbits.", "gcrf")
-    spacecraft: SpacecraftKeys = Field(default_factory=SpacecraftKeys, description="The spacecraft's masses.")
-    engine: EngineKeys = Field(default_factory=EngineKeys, description="The engine.")
+    frame: Annotated[Frame, choice(get_args(Frame))] = key("The axes of both orbits.", "gcrf")
+    spacecraft: SpacecraftKeys = key("The spacecraft's masses.", SpacecraftKeys())
+    engine: EngineKeys = key("The engine.", EngineKeys())
     initial_orbit: End = key("Where the transfer starts.")
     target_orbit: End = key("Where the transfer ends.")
-    functional: Annotated[Functional | None, choice("functional", get_args(Functional))] = key("What to optimise.")
+    functional: Annotated[Functional | None, choice(get_args(Functional))] = key("What to optimise.")
     duration: Annotated[float | None, quantity(units.TIME, limits.DURATION_DAYS)] = key(
         "Exact flight time, days. Needed by every functional but time."
     )
     revolutions: Annotated[int | None, count(0, limits.MAX_REVOLUTIONS)] = key("Whole turns between two points.")
     departure_window: Wait = key("How long after the epoch the departure may be, days.")
     departure_delay: Wait = key("The exact wait from the epoch to the departure, days.")
-    perturbations: PerturbationKeys = Field(default_factory=PerturbationKeys, description="The other forces.")
-    constraints: ConstraintKeys = Field(default_factory=ConstraintKeys, description="Limits along the path.")
+    perturbations: PerturbationKeys = key("The other forces.", PerturbationKeys())
+    constraints: ConstraintKeys = key("Limits along the path.", ConstraintKeys())
     reliability: ReliabilityKeys | None = key("How the engine fails.")
     costs: CostKeys | None = key("The prices of the functional cost.")
-    solver: SolverKeys = Field(default_factory=SolverKeys, description="How to solve.")
-    output: OutputKeys = Field(default_factory=OutputKeys, description="What to write.")
+    solver: SolverKeys = key("How to solve.", SolverKeys())
+    output: OutputKeys = key("What to write.", OutputKeys())

@@ -26,12 +26,12 @@ SOURCES = ("catalog", "tle", "omm", "opm", "body")
 
 def names_a_source(keys: OrbitKeys, path: Key, findings: Findings) -> bool:
     """True of a faulty one too, lest the orbit be judged as elements."""
-    return any(name in keys.model_fields_set or findings.doubts((*path, name)) for name in (*SOURCES, "norad"))
+    return any(name in keys.given or findings.doubts((*path, name)) for name in (*SOURCES, "norad"))
 
 
 def resolve_source(keys: OrbitKeys, path: Key, setting: Setting, findings: Findings) -> Orbit | None:
     """The object as a point. None if the orbit is faulty, or if something that it depends on is."""
-    given = [name for name in OrbitKeys.model_fields if name in keys.model_fields_set]
+    given = [name for name in OrbitKeys.fields if name in keys.given]
     source = next((name for name in given if name in SOURCES), None)
     if "norad" in given and "catalog" not in given and findings.trusts((*path, "catalog")):
         findings.add((*path, "norad"), "picks an object from a catalogue file. Add `catalog: FILE`, or remove it.")

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from pydantic import ValidationError
-
 from lotraj.mission.findings import Findings, Key, describe, listing, nearest
-from lotraj.mission.kinds import available_kinds, kind_named
-from lotraj.mission.outline import ANY, Outline, children, value_at
+from lotraj.mission.kinds import MODULES, kind_named
+from lotraj.mission.outline import ANY, Outline, children
+from lotraj.mission.sections import Form
 
 # Names in common use that look nothing like the key.
 SYNONYMS = {
@@ -33,22 +32,13 @@ SYNONYMS = {
     for name in names.split()
 }
 OPTIONAL_SECTIONS = ("solver", "output", "constraints")
+_FAULTY = object()
 
 
 def validate(data: dict[str, Any], outline: Outline, findings: Findings) -> Any:
-    """The keys that are sound. `data` loses the others, which go to `findings`."""
+    """The keys that are sound. The faults of the others go to `findings`, and `data` loses those that are unknown."""
     _check_keys(data, (), outline, findings)
-    while True:
-        try:
-            return outline.root.model_validate(data)
-        except ValidationError as error:
-            faults = {tuple(str(part) for part in fault["loc"] if part != "[key]"): fault for fault in error.errors()}
-        for key, fault in faults.items():
-            findings.add(key, _cause(key, fault, outline))
-        if () in faults:
-            raise findings.error()
-        for key in faults:
-            _remove(data, key, outline, findings)
+    return _read(data, Form(section=outline.root), (), findings)
 
 
 def report_unknown(key: Key, outline: Outline, findings: Findings) -> None:
@@ -62,7 +52,7 @@ def report_unknown(key: Key, outline: Outline, findings: Findings) -> None:
     elif meant := [known for known in outline.keys if name in (known[-1], ".".join(known))]:
         homes = (f"under {_dotted(known[:-1])}" if known[1:] else "at the top level" for known in meant)
         remedy = f"It belongs {listing(dict.fromkeys(homes))}; check the indentation."
-    elif kinds := [kind for kind in available_kinds() if key in kind_named(kind).outline.keys]:
+    elif kinds := [kind for kind in MODULES if key in kind_named(kind).outline.keys]:
         remedy = f"It belongs to a mission of `kind: {kinds[0]}`."
     elif guess := _guess(name, names):
         meant, remedy = [(*path, guess)], f"Did you mean {guess}?"
@@ -97,7 +87,7 @@ def _check_keys(value: Any, path: Key, outline: Outline, findings: Findings) -> 
 
 def _check_section(section: dict[str, Any], path: Key, outline: Outline, findings: Findings) -> None:
     keys = outline.sections[outline.pattern(path)]
-    for name in [name for name in section if name not in keys.model_fields]:
+    for name in [name for name in section if name not in keys.fields]:
         report_unknown((*path, str(name)), outline, findings)
         del section[name]
     for name in [name for name, value in section.items() if value is None]:
@@ -109,30 +99,45 @@ def _check_section(section: dict[str, Any], path: Key, outline: Outline, finding
             findings.add((*path, name), f"missing. Add it, for example `{name}: {example}`.")
 
 
-def _cause(key: Key, fault: Any, outline: Outline) -> str:
-    pattern, given = outline.pattern(key), describe(fault["input"])
-    if fault["type"] == "value_error":
-        return str(fault["ctx"]["error"])
-    if fault["type"] == "model_type" and pattern in outline.sections:
-        names = listing(outline.sections[pattern].model_fields, "and")
-        return f"{given} is not a set of keys. Write `key: value` pairs under it; its keys are {names}."
-    if fault["type"] == "list_type":
-        return f"{given} is not a list. Write [a, b], or start each item on a line of its own with `- `."
-    if fault["type"] == "dict_type":
-        return f"{given} is not a set of names. Write `name: value` pairs under it."
-    return f"{fault['msg']}."
+def _read(value: Any, form: Form, key: Key, findings: Findings) -> Any:
+    """What `value` stands for, or _FAULTY. A section or a set of names goes on without its faulty parts."""
+    try:
+        if form.section and isinstance(value, dict):
+            forms = {name: form.section.fields[name].form for name in value}
+            return form.section(**_sound_parts(value, forms, key, findings))
+        if form.reader:
+            return form.reader.read(value)
+        if form.names and isinstance(value, dict):
+            names = {name: _read(name, Form(form.names), (*key, name), findings) for name in value}
+            parts = _sound_parts(value, dict.fromkeys(value, form.item), key, findings)
+            return {name: part for name, part in parts.items() if names[name] is not _FAULTY}
+        if form.collection is list and isinstance(value, list):
+            return _read_list(value, form.item, key, findings)
+        raise ValueError(f"{describe(value)} is not {_wanted(form)}.")
+    except ValueError as error:
+        findings.add(key, str(error))
+        return _FAULTY
 
 
-def _remove(data: dict[str, Any], key: Key, outline: Outline, findings: Findings) -> None:
-    """Take a faulty value out. The items of a list must keep their places: a section is emptied, or the list goes."""
-    parent = value_at(data, key[:-1])
-    if isinstance(parent, dict) and key[-1] in parent:
-        del parent[key[-1]]
-    elif isinstance(parent, list) and outline.pattern(key) in outline.sections and value_at(data, key) != {}:
-        parent[int(key[-1])] = {}
-    elif isinstance(parent, list):
-        findings.doubt(key[:-1])
-        _remove(data, key[:-1], outline, findings)
-    elif parent is not None:
-        # The fault's place is no key of the file, so nothing smaller can be taken out.
-        raise findings.error()
+def _sound_parts(value: dict[str, Any], forms: dict[str, Form], key: Key, findings: Findings) -> dict[str, Any]:
+    parts = {name: _read(value[name], form, (*key, name), findings) for name, form in forms.items()}
+    return {name: part for name, part in parts.items() if part is not _FAULTY}
+
+
+def _read_list(values: list[Any], form: Form, key: Key, findings: Findings) -> Any:
+    """The items must keep their places: a faulty section is left empty, and any other fault takes the list out."""
+    items = [_read(value, form, (*key, str(index)), findings) for index, value in enumerate(values)]
+    if form.section:
+        return [form.section() if item is _FAULTY else item for item in items]
+    if any(item is _FAULTY for item in items):
+        findings.doubt(key)
+        return _FAULTY
+    return items
+
+
+def _wanted(form: Form) -> str:
+    if form.section:
+        return f"a set of keys. Write `key: value` pairs under it; its keys are {listing(form.section.fields, 'and')}"
+    if form.names:
+        return "a set of names. Write `name: value` pairs under it"
+    return "a list. Write [a, b], or start each item on a line of its own with `- `"

@@ -30,7 +30,7 @@ def _callable(code: int, arguments: int) -> Callable[..., int]:
 
 def address_of(array: NDArray[Any]) -> int:
     """Of a writable, contiguous array. It is several times quicker than `array.ctypes.data`."""
-    return ctypes.addressof(_NO_BYTES.from_buffer(array))
+    return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
 
 
 class Field:

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from lotraj.errors import InputError, NoSolutionError
-from lotraj.mission.kinds import available_kinds
+from lotraj.mission.kinds import MODULES
 from lotraj.results.folder import STEERING, SUMMARY
 from lotraj.results.kinds import checks_of
 from lotraj.results.result import FORMAT_VERSION, TABLES, Result, Table, fingerprints, row_count
+from lotraj.results.summaries import summary_fault
 from lotraj.results.table_files import read_table
 from lotraj.results.transaction import opened
-from lotraj.results.verification import Verdict
+from lotraj.results.verdict import Verdict
 
 MAX_SUMMARY_BYTES = 10_000_000
 
@@ -72,15 +72,12 @@ def _summary(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not the summary of a lotraj result.")
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} has format {summary['format_version']}, from a newer lotraj. Upgrade to open it.")
-    if summary.get("kind") not in available_kinds():
+    if summary.get("kind") not in list(MODULES):
         raise DamagedResultError(path, "it names no kind of mission")
     if summary.get("status") not in checks_of(summary["kind"]).statuses:
         raise NoSolutionError(f"{path.parent} holds no solution. Its run ended: {summary.get('message', 'unsolved')}")
-    try:
-        checks_of(summary["kind"]).summary.model_validate(summary)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise DamagedResultError(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    if fault := summary_fault(summary["kind"], summary):
+        raise DamagedResultError(path, fault)
     return summary
 
 

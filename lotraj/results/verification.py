@@ -18,8 +18,6 @@ from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
 from lotraj.results.verdict import Verdict, examined
 
-__all__ = ["THRESHOLDS", "Verdict", "verify"]
-
 THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}
 """Of every relative miss. docs/results.md explains them."""
 REVOLUTIONS_PER_THRESHOLD = 20

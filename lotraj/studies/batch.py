@@ -2,14 +2,14 @@
 
 import json
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
 from lotraj.errors import InputError
 from lotraj.mission import to_document
-from lotraj.results.costs import cost_key, ranking_cost
+from lotraj.results.costs import ranking_cost, ranking_group
 from lotraj.results.folder import check_writable, own_summary
 from lotraj.studies.comparison import warnings_of
 from lotraj.studies.entries import Entry, Plan
@@ -46,7 +46,7 @@ class Batch:
         check_tables(folder, "batch", [TABLE])
         self.rows = [_row(plan.entry(index), {"status": "pending"}) for index in range(plan.size)]
         self.kept = 0
-        self._costs: dict[int, tuple[str, float]] = {}
+        self._costs: dict[int, tuple[tuple[str, ...], float]] = {}
         self._next_save = 0.0
 
     def run(self, workers: Workers) -> None:
@@ -56,13 +56,13 @@ class Batch:
             self._save()
 
     def description(self) -> dict[str, Any]:
-        counts, keys = Counter(row["status"] for row in self.rows), {key for key, _ in self._costs.values()}
+        counts, groups = Counter(row["status"] for row in self.rows), {group for group, _ in self._costs.values()}
         compared = all(row.get("comparison.status", "solved") == "solved" for row in self.rows)
         return described(
             "batch",
             status="solved" if counts.keys() == {"solved"} and compared else "incomplete",
             parameters=[axis.description() for axis in self.plan.axes],
-            cost=keys.pop() if len(keys) == 1 else None,
+            cost=groups.pop()[0] if len(groups) == 1 else None,
             counts=dict(counts),
         )
 
@@ -117,11 +117,11 @@ class Batch:
     def _record(self, entry: Entry, summary: dict[str, Any], has_folder: bool) -> None:
         self.rows[entry.index] = _row(entry, summary, has_folder)
         if summary["status"] == "solved":
-            self._costs[entry.index] = cost_key(summary), ranking_cost(summary)
+            self._costs[entry.index] = ranking_group(summary), ranking_cost(summary)
 
     def _save(self) -> None:
         """Days are not ranked against kilograms: each kind of cost has ranks of its own."""
-        started, ranked = time.monotonic(), defaultdict[str, int](int)
+        started, ranked = time.monotonic(), Counter[tuple[str, ...]]()
         for index in sorted(self._costs, key=lambda index: (self._costs[index], index)):
             ranked[self._costs[index][0]] += 1
             self.rows[index]["rank"] = ranked[self._costs[index][0]]

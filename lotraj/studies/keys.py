@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
-
 from lotraj.astro.timescales import parse_date
 from lotraj.errors import InputError
 from lotraj.mission.fields import folded
@@ -16,6 +14,7 @@ from lotraj.mission.outline import value_at
 from lotraj.mission.overrides import EXPANSIONS
 from lotraj.mission.quantities import read_quantity
 from lotraj.mission.reader import Draft
+from lotraj.mission.sections import Section
 from lotraj.mission.tour.model import Span
 from lotraj.mission.units import NUMBER
 
@@ -83,8 +82,8 @@ def _validated(value: Any, key: Key) -> tuple[Any, str]:
     for length, part in enumerate(key):
         if isinstance(value, str):
             value = EXPANSIONS.get(key[:length], {}).get(value)
-        if isinstance(value, BaseModel) and (field := type(value).model_fields.get(part)):
-            value, unit = getattr(value, part), "".join(getattr(note, "unit", "") for note in field.metadata)
+        if isinstance(value, Section) and (field := value.fields.get(part)):
+            value, unit = getattr(value, part), field.form.reader.unit if field.form.reader else ""
         elif isinstance(value, ElementRange):
             value = value._asdict().get(part)
         elif isinstance(value, Span) and part in ("min", "max"):

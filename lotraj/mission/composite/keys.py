@@ -3,8 +3,6 @@
 import math
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import ConfigDict, Field, WrapValidator
-
 from lotraj.mission import limits, units
 from lotraj.mission.fields import Reader, choice, count, folded, quantity, text
 from lotraj.mission.findings import describe
@@ -65,10 +63,7 @@ class ParameterKeys(Section):
     bounds: Annotated[tuple[float, float], BOUNDS] = key("The least and the greatest value.", UNBOUNDED)
 
 
-_READ_PARAMETER = WrapValidator(
-    lambda value, _: ParameterKeys.model_validate(value) if isinstance(value, dict) else _number(value)
-)
-Parameters = dict[Name, Annotated[Number | ParameterKeys, _READ_PARAMETER]]
+Parameters = dict[Name, Number | ParameterKeys]
 
 
 class ControlKeys(Section):
@@ -108,14 +103,13 @@ class CompositeOutputKeys(Section):
 class CompositeKeys(Section):
     """A composite dynamical system. Its numbers have no units."""
 
-    model_config = ConfigDict(title="lotraj composite mission")
     needed: ClassVar = {"phases": "[{start: {x: 0}, rates: {x: 1}, until: t - 1}]"}
 
-    kind: Annotated[Literal["composite"], choice("kind", ["composite"])] = key("The kind of mission.", "composite")
+    kind: Annotated[Literal["composite"], choice(["composite"])] = key("The kind of mission.", "composite")
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
     constants: dict[Name, Number] = key("Named numbers that stay as they are.", {})
     parameters: Parameters = key("Unknown numbers that all the phases share.", {})
     phases: list[PhaseKeys] = key("The phases, in their order.", [])
     terminal_cost: Annotated[Formula | None, FORMULA] = key("Its value at the end of the last phase adds to the cost.")
-    solver: CompositeSolverKeys = Field(default_factory=CompositeSolverKeys, description="The solver's settings.")
-    output: CompositeOutputKeys = Field(default_factory=CompositeOutputKeys, description="The tables' settings.")
+    solver: CompositeSolverKeys = key("The solver's settings.", CompositeSolverKeys())
+    output: CompositeOutputKeys = key("The tables' settings.", CompositeOutputKeys())

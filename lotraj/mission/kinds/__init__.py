@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -69,10 +68,6 @@ class Kind:
     @cached_property
     def outline(self) -> Outline:
         return Outline(self.keys)
-
-
-def available_kinds() -> list[str]:
-    return [name for name, module in MODULES.items() if find_spec(f"{__name__}.{module}")]
 
 
 def kind_named(name: str) -> Kind:

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
-from pydantic import Field
-
 from lotraj.astro.failures import rate_variables
 from lotraj.mission import limits, units
 from lotraj.mission.document import present
@@ -64,17 +62,17 @@ class ManeuverKeys(Section):
 
     needed: ClassVar = {"maneuver": "rest-to-rest", "engine": "{model: power-limited}", "functional": "fuel"}
 
-    kind: Annotated[str, choice("kind", ["maneuver"])] = key("The kind of mission.", "maneuver")
+    kind: Annotated[str, choice(["maneuver"])] = key("The kind of mission.", "maneuver")
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
-    maneuver: Annotated[Motion | None, choice("maneuver", get_args(Motion))] = key("The motion.")
+    maneuver: Annotated[Motion | None, choice(get_args(Motion))] = key("The motion.")
     size: Number = key("The distance, the gain of velocity or the change of plane.", 1.0)
     duration: Number = key("Exact flight time. Needed by every functional but time.")
-    engine: PlainEngineKeys = Field(default_factory=PlainEngineKeys, description="The engine.")
-    functional: Annotated[Functional | None, choice("functional", get_args(Functional))] = key("What to optimise.")
+    engine: PlainEngineKeys = key("The engine.", PlainEngineKeys())
+    functional: Annotated[Functional | None, choice(get_args(Functional))] = key("What to optimise.")
     reliability: PlainReliabilityKeys | None = key("How the engine fails.")
     costs: CostKeys | None = key("The prices of the functional cost.")
-    solver: ToleranceKeys = Field(default_factory=ToleranceKeys, description="How to solve.")
-    output: SampleKeys = Field(default_factory=SampleKeys, description="What to write.")
+    solver: ToleranceKeys = key("How to solve.", ToleranceKeys())
+    output: SampleKeys = key("What to write.", SampleKeys())
 
 
 def _resolve(keys: ManeuverKeys, default_name: str, _folder: Path, findings: Findings) -> Maneuver:

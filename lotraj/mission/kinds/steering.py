@@ -33,7 +33,7 @@ def _resolve(keys: SteeringKeys, default_name: str, _folder: Path, findings: Fin
     if keys.model is None:
         raise findings.error()
     for model, names in MODEL_KEYS.items():
-        for name in keys.model_fields_set & set(names.split()) if model != keys.model else ():
+        for name in keys.given & set(names.split()) if model != keys.model else ():
             findings.add((name,), f"belongs to model {model}, not {keys.model}. Remove it, or change the model.")
     for name, example in NEEDED[keys.model].items():
         if getattr(keys, name) is None and findings.trusts((name,)):

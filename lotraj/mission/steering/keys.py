@@ -2,15 +2,13 @@
 
 from typing import Annotated, ClassVar
 
-from pydantic import Field
-
 from lotraj.astro.bodies import LIGHT_KM_S
 from lotraj.mission import limits, units
 from lotraj.mission.fields import Reader, choice, quantity, text, vector
 from lotraj.mission.findings import describe
 from lotraj.mission.formula_fields import FORMULA, IDENTIFIER
 from lotraj.mission.quantities import read_quantity
-from lotraj.mission.schema import BODY_NAME, READ_BODY, BodyKeys, SampleKeys, ToleranceKeys
+from lotraj.mission.schema import CentralBody, SampleKeys, ToleranceKeys
 from lotraj.mission.sections import Section, key
 from lotraj.numerics.formula import Formula
 
@@ -78,9 +76,9 @@ class SteeringKeys(Section):
 
     needed: ClassVar = {"model": "attitude", "duration": "60 s"}
 
-    kind: Annotated[str, choice("kind", ["steering"])] = key("The kind of mission.", "steering")
+    kind: Annotated[str, choice(["steering"])] = key("The kind of mission.", "steering")
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
-    model: Annotated[str | None, choice("model", list(MODEL_KEYS))] = key("The equations of motion.")
+    model: Annotated[str | None, choice(list(MODEL_KEYS))] = key("The equations of motion.")
     duration: Annotated[float | None, Reader(_duration, _DAYS.json_schema, _DAYS.unit)] = key(
         "In days, or in a custom system's own unit of time."
     )
@@ -91,7 +89,7 @@ class SteeringKeys(Section):
     initial_rate: Rate = key("In body axes, deg/s. Zero by default.")
     target_rate: Rate = key("In body axes, deg/s. Zero by default.")
 
-    central_body: Annotated[Annotated[str, BODY_NAME] | BodyKeys, READ_BODY] = key("The attracting body.", "earth")
+    central_body: CentralBody = key("The attracting body.", "earth")
     orbit: CircleKeys | None = key("The circular orbit of the origin.")
     initial_position: Position = key("Radial, along-track and normal, km.")
     initial_velocity: Velocity = key("In the same turning axes, km/s. Zero by default.")
@@ -107,5 +105,5 @@ class SteeringKeys(Section):
     initial_state: list[Number] | None = key("The states at t = 0.")
     target_state: list[Number] | None = key("The states at the end.")
 
-    solver: ToleranceKeys = Field(default_factory=ToleranceKeys, description="How to solve.")
-    output: SampleKeys = Field(default_factory=SampleKeys, description="What to write.")
+    solver: ToleranceKeys = key("How to solve.", ToleranceKeys())
+    output: SampleKeys = key("What to write.", SampleKeys())

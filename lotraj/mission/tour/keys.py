@@ -2,14 +2,12 @@
 
 from typing import Annotated, ClassVar, Literal, get_args
 
-from pydantic import ConfigDict, Field
-
 from lotraj.astro.bodies import AU_KM
 from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import DATE
 from lotraj.mission.fields import FREE, Reader, choice, count, folded, quantity, text
-from lotraj.mission.schema import PLANETS, word_or
+from lotraj.mission.schema import PLANETS
 from lotraj.mission.sections import Section, key
 from lotraj.mission.tour.model import SUN, Model, Span
 from lotraj.mission.units import Dimension
@@ -63,7 +61,7 @@ SolarDistance = Annotated[float | None, quantity(units.LENGTH, (SUN.radius_km, 1
 
 
 class PropulsionKeys(Section):
-    model: Annotated[Model, choice("", get_args(Model))] = key("The kind of propulsion.", "constant-thrust")
+    model: Annotated[Model, choice(get_args(Model))] = key("The kind of propulsion.", "constant-thrust")
     thrust: Annotated[Design, design(units.FORCE, limits.THRUST_N)] = key("Of an electric engine, N.")
     isp: Annotated[float | None, quantity(units.SPECIFIC_IMPULSE, limits.ISP_S)] = key("Specific impulse, s.")
     exhaust_velocity: Annotated[float | None, quantity(units.SPEED, limits.EXHAUST_VELOCITY_KM_S)] = key(
@@ -102,15 +100,14 @@ class SmallBodyKeys(Section):
     radius: Annotated[float | None, quantity(units.LENGTH, limits.LENGTH_KM)] = key("Goes with mu, km.")
 
 
-_PLANET, _READ_BODY = word_or(SmallBodyKeys, PLANETS, "elements such as {a: 2.77 AU, e: 0.08, ...}")
-_NONE, _READ_ENGINE = word_or(PropulsionKeys, ["none"], "keys such as {thrust: 0.4 N, isp: 3000 s}")
-Engine = Annotated[Annotated[str, _NONE] | PropulsionKeys | None, _READ_ENGINE]
+Visited = Annotated[str, choice(PLANETS, "elements such as {a: 2.77 AU, e: 0.08, ...}")] | SmallBodyKeys | None
+Engine = Annotated[str, choice(["none"], "keys such as {thrust: 0.4 N, isp: 3000 s}")] | PropulsionKeys | None
 
 
 class StopKeys(Section):
     needed: ClassVar = {"body": "mars"}
 
-    body: Annotated[Annotated[str, _PLANET] | SmallBodyKeys | None, _READ_BODY] = key("A planet, or elements.")
+    body: Visited = key("A planet, or elements.")
     date: Annotated[Span | None, DATE_OR_WINDOW] = key("One date, or a window [FROM, TO]. Free if omitted.")
     max_v_infinity: Annotated[float | None, quantity(units.SPEED, (0, 200))] = key(
         "The greatest speed relative to the body, km/s. 0 is a rendezvous."
@@ -148,29 +145,28 @@ class TourOutputKeys(Section):
 class TourKeys(Section):
     """Legs around the Sun, joined by flybys. A quantity is a number with a unit, or a bare number in its key's."""
 
-    model_config = ConfigDict(title="lotraj tour")
     needed: ClassVar = {
         "spacecraft": "{mass: 1500 kg}",
         "itinerary": "[{body: earth, date: 2030-01-01}, {body: mars}]",
         "functional": "fuel",
     }
 
-    kind: Annotated[Literal["tour"], choice("kind", ["tour"])] = key("The kind of mission.", "tour")
+    kind: Annotated[Literal["tour"], choice(["tour"])] = key("The kind of mission.", "tour")
     name: Annotated[str | None, text()] = key("Names the result folder. Defaults to the file's name.")
-    central_body: Annotated[str, choice("", ["sun"])] = key("A tour always goes around the Sun.", "sun")
-    frame: Annotated[Frame, choice("frame", get_args(Frame))] = key("Of elements and results.", "gcrf")
+    central_body: Annotated[str, choice(["sun"])] = key("A tour always goes around the Sun.", "sun")
+    frame: Annotated[Frame, choice(get_args(Frame))] = key("Of elements and results.", "gcrf")
     epoch: Annotated[float | None, DATE] = key("The earliest launch.")
     departure_window: Annotated[float | None, quantity(units.TIME, limits.WAIT_DAYS)] = key(
         "How long after the epoch the launch may be, days."
     )
-    spacecraft: TourSpacecraftKeys = Field(default_factory=TourSpacecraftKeys, description="The spacecraft's masses.")
+    spacecraft: TourSpacecraftKeys = key("The spacecraft's masses.", TourSpacecraftKeys())
     engine: Engine = key("The propulsion of every leg that has none of its own.")
     itinerary: list[StopKeys] = key("The launch, the flybys and the arrival.", [])
-    functional: Annotated[Literal["fuel", "time", "payload"] | None, choice("", ["fuel", "time", "payload"])] = key(
+    functional: Annotated[Literal["fuel", "time", "payload"] | None, choice(["fuel", "time", "payload"])] = key(
         "What to optimise."
     )
     duration: Days = key("Exact time from launch to arrival, days.")
     max_duration: Days = key("The longest time from launch to arrival, days.")
-    constraints: TourConstraintKeys = Field(default_factory=TourConstraintKeys, description="Limits along the path.")
-    solver: TourSolverKeys = Field(default_factory=TourSolverKeys, description="How to search.")
-    output: TourOutputKeys = Field(default_factory=TourOutputKeys, description="What to write.")
+    constraints: TourConstraintKeys = key("Limits along the path.", TourConstraintKeys())
+    solver: TourSolverKeys = key("How to search.", TourSolverKeys())
+    output: TourOutputKeys = key("What to write.", TourOutputKeys())

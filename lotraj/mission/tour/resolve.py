@@ -125,7 +125,7 @@ def _propulsion(keys: str | PropulsionKeys | None, path: Key, findings: Findings
     if not isinstance(keys, PropulsionKeys) or not findings.trusts((*path, "model")):
         return None if keys is None else Propulsion("none")
     own = MODEL_KEYS[keys.model]
-    for name in (name for name, value in keys if value is not None and name not in ("model", *own)):
+    for name in (name for name, value in keys.items() if value is not None and name not in ("model", *own)):
         models = listing(model for model, names in MODEL_KEYS.items() if name in names)
         findings.add((*path, name), f"the model {keys.model} has no {name}. Remove it, or set model: {models}.")
     if keys.model == "none" or not findings.trusts(path):

@@ -29,7 +29,7 @@ def rows(path: Path, states: Array, intervals: int) -> tuple[Array, np.ndarray]:
     lasting = np.flatnonzero(np.diff(breaks) > 0)
     changes = np.flatnonzero(np.diff(states[lasting]))
     before, after = lasting[changes], lasting[changes + 1]
-    grid = np.setdiff1d(np.linspace(breaks[0], breaks[-1], intervals + 1), breaks[after])
+    grid = np.setdiff1d(np.linspace(breaks[0], breaks[-1], intervals + 1), breaks[after], assume_unique=True)
     x, step = np.concatenate([grid, breaks[after], breaks[after]]), np.concatenate([path.step_at(grid), before, after])
     order = np.lexsort((step, x))
     return x[order], step[order]

@@ -32,7 +32,7 @@ def delays_near(transfer: Transfer, delay: float) -> list[float]:
     first, last = transfer.window
     reach = transfer.start_period / 3
     middle = np.clip(delay, first + reach, last - reach) if last - first > 2 * reach else (first + last) / 2
-    return np.unique(np.clip(middle + reach * np.arange(-1, 2), first, last)).tolist()
+    return sorted(set(np.clip(middle + reach * np.arange(-1, 2), first, last).tolist()))
 
 
 def coasting_range(coast: Extremal) -> float:

@@ -12,7 +12,7 @@ from lotraj.numerics.formula import Formula
 from lotraj.numerics.phases import CLOCK, CompositeSystem, Condition, phase_name
 from lotraj.results.composite.flight import PlainFlight, fly_phase
 from lotraj.results.result import Result
-from lotraj.results.verification import Verdict
+from lotraj.results.verdict import Verdict
 
 THRESHOLD = 1e-6
 """Of every error, relative to the size of the terms that it is an error of."""

@@ -7,30 +7,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 
-from pydantic import BaseModel, ConfigDict
-
 from lotraj.mission.kinds import MODULES
 from lotraj.results.result import Result
-from lotraj.results.verification import Verdict
-
-
-class SummaryKeys(BaseModel):
-    """The keys that the readers of a solved result rely on. A kind adds its own."""
-
-    model_config = ConfigDict(strict=True, allow_inf_nan=False, protected_namespaces=())
-
-    model: str
-    functional: str
-    mission: dict[str, object]
-    fingerprints: dict[str, str]
-    files: list[str]
+from lotraj.results.verdict import Verdict
 
 
 @dataclass(frozen=True)
 class Checks:
     verify: Callable[[Result], Verdict]
     """The independent flight. Its report has a `method`, and a `relative_miss` or misses in km and m/s."""
-    summary: type[SummaryKeys] = SummaryKeys
     columns: Mapping[str, str] = field(default_factory=dict)
     """By table, the names that it must have, with spaces between them."""
     steering_fault: Callable[[Result], str | None] = lambda result: None

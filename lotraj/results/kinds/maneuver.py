@@ -10,7 +10,7 @@ from lotraj.mission.kinds.maneuver import Maneuver
 from lotraj.mission.model import Engine
 from lotraj.results import steering
 from lotraj.results.engine_checks import LIMIT, accumulated, check_engine, thrust_of
-from lotraj.results.kinds import Checks, SummaryKeys
+from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
 from lotraj.results.steering import NODES, TERMS, Piece
 from lotraj.results.verdict import Verdict
@@ -18,12 +18,6 @@ from lotraj.results.verdict import Verdict
 STATES = {"rest-to-rest": ("x", "v"), "velocity-gain": ("v",), "plane-change": ("chi", "omega")}
 PASSES = 60
 """Of the iteration between the mass and the acceleration, which converges like a power series."""
-
-
-class _Summary(SummaryKeys):
-    cost: float
-    duration: float
-    delta_v: float
 
 
 def verify(result: Result) -> Verdict:
@@ -90,4 +84,4 @@ def _steering_fault(result: Result) -> str | None:
     return steering.disorder(result.steering)
 
 
-CHECKS = Checks(verify, _Summary, dict.fromkeys(("trajectory", "controls", "costates"), "time"), _steering_fault)
+CHECKS = Checks(verify, dict.fromkeys(("trajectory", "controls", "costates"), "time"), _steering_fault)

@@ -1,9 +1,6 @@
 """The stored result of a steering mission, and its judgement by an independent flight."""
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import Field
 
 from lotraj.astro import rotations
 from lotraj.mission import from_document
@@ -11,22 +8,16 @@ from lotraj.mission.steering.model import Attitude, RelativeOrbit, Steering
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
 from lotraj.results import steering
-from lotraj.results.kinds import Checks, SummaryKeys
+from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
 from lotraj.results.steered_flight import SteeredFlight
 from lotraj.results.steering import TERMS, Piece
-from lotraj.results.verification import Verdict
+from lotraj.results.verdict import Verdict
 
 THRESHOLD = 1e-6
 SAMPLED = 1e-2
 """For a peak, and for the integral of a length that has corners."""
 METHODS = {"attitude": "quaternion flight", "relative-orbit": "inertial flight", "custom": "flight of the control"}
-
-
-class _Summary(SummaryKeys):
-    cost: float
-    max_control: float
-    segments: Annotated[int, Field(ge=1)]
 
 
 def verify(result: Result) -> Verdict:
@@ -116,4 +107,4 @@ def _steering_fault(result: Result) -> str | None:
     return "its pieces do not follow each other" if (starts >= ends).any() or (starts[1:] != ends[:-1]).any() else None
 
 
-CHECKS = Checks(verify, _Summary, steering_fault=_steering_fault)
+CHECKS = Checks(verify, steering_fault=_steering_fault)

@@ -1,15 +1,12 @@
 """The stored result of a tour."""
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import BaseModel, Field
 
 from lotraj.astro.bodies import DAY_S
 from lotraj.astro.elements import Array
 from lotraj.mission import from_document
 from lotraj.results.export.course import Course
-from lotraj.results.kinds import Checks, SummaryKeys
+from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
 from lotraj.results.tour.flight import fly
 from lotraj.results.tour.layout import POSITION, VELOCITY, Piece
@@ -20,40 +17,7 @@ _COLUMNS = {
     "controls": "time_days thrust_n ux uy uz",
     "costates": "time_days",
 }
-_Vector = Annotated[list[float], Field(min_length=3, max_length=3)]
 SHORTEST_EXPORTED_DAYS = 1e-6
-
-
-class _Leg(BaseModel):
-    model_config = SummaryKeys.model_config
-
-    engine: str
-    thrust_n: float = 0.0
-    lightness: float = 0.0
-    end_days: float
-    v_infinity_out_km_s: _Vector
-    v_infinity_in_km_s: _Vector
-
-
-class _Flyby(BaseModel):
-    model_config = SummaryKeys.model_config
-
-    body: str
-    date: str
-    v_infinity_km_s: float
-    altitude_km: float | None
-    turn_deg: float
-
-
-class _Summary(SummaryKeys):
-    cost: float
-    duration_days: float
-    launch_mass_kg: Annotated[float, Field(gt=0)]
-    final_mass_kg: float
-    departure_utc: str
-    arrival_utc: str
-    legs: list[_Leg]
-    flybys: list[_Flyby]
 
 
 def _steering_fault(result: Result) -> str | None:
@@ -88,4 +52,4 @@ def course(result: Result) -> Course:
     return Course("sun", mission.frame, epoch, flown.launch - epoch, breaks, 5.0, states)
 
 
-CHECKS = Checks(verify, _Summary, _COLUMNS, _steering_fault)
+CHECKS = Checks(verify, _COLUMNS, _steering_fault)

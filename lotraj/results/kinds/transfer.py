@@ -1,10 +1,6 @@
 """The stored result of a transfer or a rendezvous."""
 
-from typing import Annotated
-
-from pydantic import Field
-
-from lotraj.results.kinds import Checks, SummaryKeys
+from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
 from lotraj.results.steering import CHANNELS, TERMS, Piece, disorder
 from lotraj.results.verification import verify
@@ -14,25 +10,6 @@ _COLUMNS = {
     "controls": "time_days thrust_n ux uy uz",
     "costates": "time_days psi_p psi_ex psi_ey psi_ix psi_iy psi_l psi_m",
 }
-_Three = Field(min_length=3, max_length=3)
-_Axes = Annotated[list[Annotated[list[float], _Three]], _Three]
-
-
-class _Summary(SummaryKeys):
-    model: Annotated[str, Field(pattern="^(full|averaged)$")]
-    duration_days: float
-    final_mass_kg: float
-    propellant_kg: float
-    delta_v_m_s: float
-    thrust_n: float
-    revolutions: float
-    switches: int
-    min_radius_km: float
-    max_eccentricity: float
-    departure_delay_days: float = 0.0
-    free_elements: dict[str, dict[str, float]]
-    steering_axes: _Axes
-    costate_axes: _Axes
 
 
 def _steering_fault(result: Result) -> str | None:
@@ -43,4 +20,4 @@ def _steering_fault(result: Result) -> str | None:
     return disorder(pieces)
 
 
-CHECKS = Checks(verify, _Summary, _COLUMNS, _steering_fault)
+CHECKS = Checks(verify, _COLUMNS, _steering_fault)
