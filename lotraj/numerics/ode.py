@@ -73,14 +73,12 @@ class Path:
 
     def __call__(self, x: Array, step: NDArray[np.int64] | None = None) -> Array:
         """The states at `x`, one a row. At a break, `step` says which side is meant."""
-        step = self.step_at(x) if step is None else step
-        fraction = ((x - self.steps[step, Step.START]) / self.steps[step, Step.LENGTH])[:, None]
-        terms = self.steps[:, _HEAD:].reshape(len(self.steps), DENSE_TERMS, -1)
-        total = np.zeros((len(x), terms.shape[2]))
-        for term in range(DENSE_TERMS - 1, 0, -1):
-            total += terms[step, term]
-            total *= fraction if term % 2 else 1 - fraction
-        return total + terms[step, 0]
+        x, record = np.array(x, dtype=float), np.require(self.steps, float, ["C", "W"])
+        # Indexing checks the steps, which the loop would take on trust.
+        steps = self.step_at(x) if step is None else np.arange(len(record))[np.broadcast_to(step, x.shape)]
+        out = np.empty((len(x), (record.shape[1] - _HEAD) // DENSE_TERMS))
+        loop("sample_path", 5)(*map(address_of, (np.array(out.shape), steps, x, record, out)))
+        return out
 
 
 class Arrival(NamedTuple):
@@ -111,7 +109,8 @@ def propagate(
 
 def trace(system: System, breaks: Array, y: Array, table: Array, accuracy: Accuracy) -> Path:
     """Integrate and keep the whole path. Each piece between two `breaks` takes its parameters from a row of `table`."""
-    capacity = 4 * len(breaks) + 1000 + int(4 * (breaks[-1] - breaks[0]) / accuracy.longest_step)
+    # Rows that stay unused are never touched, and so take no memory.
+    capacity = 4 * len(breaks) + 1000 + int(10 * (breaks[-1] - breaks[0]) / accuracy.longest_step)
     while True:  # Bounded, as the capacity soon passes the limit on steps.
         duals, parameters = np.zeros((len(y), 1 + system.lanes)), np.zeros((*table.shape, 1 + system.lanes))
         duals[:, 0], parameters[..., 0] = y, table

@@ -179,7 +179,8 @@ def _integrate(averaged: bool, rates: Field, y: Array, inputs: Array, pieces: Ar
         breaks = np.append(batch[:, Piece.START], batch[-1, Piece.END])
         table = np.hstack([inputs[first : first + len(batch)], batch])
         path = trace(system, breaks, y, table, Accuracy(tolerance, tolerance, longest, 50_000 + 100 * len(batch)))
-        within = (places >= breaks[0]) & ((places <= breaks[-1]) | (first + len(batch) == len(pieces)))
+        last = None if first + len(batch) == len(pieces) else np.searchsorted(places, breaks[-1], "right")
+        within = slice(np.searchsorted(places, breaks[0]), last)
         states[within], y = path(places[within]), path(breaks[-1:])[0]
     return states
 

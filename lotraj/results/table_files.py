@@ -2,34 +2,50 @@
 
 import csv
 import json
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from pydantic_core import to_json
+import orjson
+from numpy.typing import NDArray
 
 from lotraj.results.result import TEXT_COLUMNS, Table, row_count
 
-ROWS_AT_ONCE = 20_000
+ROWS_AT_ONCE = 2000
+_dumps = partial(orjson.dumps, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def write_csv(table: Table, file: BinaryIO) -> None:
-    """Pydantic's JSON writer prints the shortest exact digits several times faster than Python does.
-
-    A list of rows in JSON then differs from CSV only by its brackets, since the only text is dates.
-    """
+    """orjson prints the shortest exact digits many times faster than Python does, and NaN as null."""
     file.write(",".join(table).encode() + b"\n")
     for first in range(0, row_count(table), ROWS_AT_ONCE):
-        rows = list(zip(*(column[first : first + ROWS_AT_ONCE].tolist() for column in table.values()), strict=True))
-        text = to_json(rows, inf_nan_mode="null")[2:-2]
-        file.write(text.replace(b"],[", b"\n").replace(b"null", b"").replace(b'"', b"") + b"\n")
+        parts = []
+        for is_text, names in groupby(table, TEXT_COLUMNS.__contains__):
+            columns = [table[name][first : first + ROWS_AT_ONCE] for name in names]
+            parts += [_text_cells(column) for column in columns] if is_text else _number_cells(columns)
+        file.write(b"\n".join(map(b",".join, zip(*parts, strict=True))) + b"\n")
+
+
+def _text_cells(column: NDArray[Any]) -> list[bytes]:
+    """The only text is dates, which need no quotes."""
+    return column.astype(bytes).tolist()
+
+
+def _number_cells(columns: list[NDArray[Any]]) -> list[list[bytes]]:
+    """For each run of columns of one type, its part of every line."""
+    blocks = (
+        np.ascontiguousarray(np.column_stack(list(run))) for _, run in groupby(columns, lambda column: column.dtype)
+    )
+    return [_dumps(block)[2:-2].replace(b"null", b"").split(b"],[") for block in blocks]
 
 
 def write_json(table: Table, file: BinaryIO) -> None:
     """An object with an array for each column, and null for an empty cell."""
     for index, (name, column) in enumerate(table.items()):
-        cells = [cell or None for cell in column.tolist()] if name in TEXT_COLUMNS else column.tolist()
-        file.write((b",\n" if index else b"{\n") + to_json(name) + b": " + to_json(cells, inf_nan_mode="null"))
+        cells = [cell or None for cell in column.tolist()] if name in TEXT_COLUMNS else np.ascontiguousarray(column)
+        file.write((b",\n" if index else b"{\n") + _dumps(name) + b": " + _dumps(cells))
     file.write(b"\n}\n")
 
 

@@ -218,4 +218,4 @@ class _Examination:
 
 
 def _length(vectors: Array) -> Array:
-    return np.linalg.norm(vectors, axis=-1)
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))

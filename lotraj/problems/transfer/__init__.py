@@ -19,9 +19,10 @@ from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.ranges import within_ranges
-from lotraj.problems.transfer.report import FailedVerificationError, verified_result
+from lotraj.problems.transfer.report import verified_result
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.verified import FailedVerificationError
 from lotraj.results.result import Result
 
 log = logging.getLogger("lotraj")

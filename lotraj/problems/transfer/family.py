@@ -23,8 +23,8 @@ from lotraj.problems.transfer.curves import Curve, Trail, distance, joined, log_
 from lotraj.problems.transfer.folds import Journey
 from lotraj.problems.transfer.members import best_of, direct_finds, guides, has_many_optima, member_result, settled
 from lotraj.problems.transfer.passage import Passage
-from lotraj.problems.transfer.report import FailedVerificationError
 from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.verified import FailedVerificationError
 
 log = logging.getLogger("lotraj")
 

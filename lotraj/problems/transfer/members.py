@@ -15,12 +15,13 @@ from lotraj.problems.transfer.curves import ROUGHNESS, SAME_COST, Curve, log_cos
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished, with_final_costate
 from lotraj.problems.transfer.perturb import with_forces
-from lotraj.problems.transfer.report import FailedVerificationError, verified_result
+from lotraj.problems.transfer.report import verified_result
 from lotraj.problems.transfer.routes import STRONG_DRIFT, best_extremal, first_chain
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals, without_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
+from lotraj.problems.verified import FailedVerificationError
 from lotraj.results.result import Result
 
 

@@ -21,21 +21,13 @@ from lotraj.problems.verified import verified
 from lotraj.results.result import Result, summary_head
 
 
-class FailedVerificationError(NoSolutionError):
-    """The independent flight does not bear the extremal out."""
-
-
 def verified_result(extremal: Extremal) -> Result:
     transfer, monitor = extremal.transfer, extremal.transfer.monitor
     check_dates(transfer.mission, (extremal.z[Var.DELAY] + extremal.duration) * transfer.units.time_days)
     with monitor.stage("tables"):
         result = _result(extremal)
     _require_flyable(extremal, result.summary)
-    try:
-        return verified(result, monitor, "Try a slightly different duration or thrust.")
-    except NoSolutionError as error:
-        monitor.check_time()
-        raise FailedVerificationError(str(error)) from None
+    return verified(result, monitor, "Try a slightly different duration or thrust.")
 
 
 def _result(extremal: Extremal) -> Result:
