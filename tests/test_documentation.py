@@ -91,5 +91,5 @@ def test_the_results_page_names_every_key_and_column(short):
 
 
 def test_the_map_of_the_code_names_real_files():
-    for name in re.findall(r"`([\w/]+\.py)`", text_of("code.md")):
+    for name in re.findall(r"`([\w/]+\.py)`", text_of("code.md") + text_of("extending.md").split("## An engine")[1]):
         assert list((ROOT / "lotraj").rglob(name)), name

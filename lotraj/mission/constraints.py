@@ -17,14 +17,7 @@ def check_constraints(keys: MissionKeys, setting: Setting, ends: dict[Key, Orbit
     if body is None:
         return
     if keys.constraints.eclipses:
-        if body.name == "sun":
-            findings.add(ECLIPSES, "the Sun is the central body, and casts no shadow. Remove this key.")
-        elif body.name is None:
-            findings.add(
-                ECLIPSES, "the Sun's place is unknown from a body given by mu and radius. Name the central_body."
-            )
-        else:
-            setting.require_epoch(ECLIPSES, "the shadow", findings)
+        setting.require_sun(ECLIPSES, "the shadow", "and casts no shadow", findings)
     for path, end in ends.items():
         if floor is not None and end and (height := _highest_periapsis_km(end) - body.radius_km) < floor - ROUNDING_KM:
             message = f"the periapsis of {path[0]} is at most {height:.7g} km high, below min_altitude, {floor:.7g} km."

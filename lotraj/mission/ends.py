@@ -47,8 +47,7 @@ def _transfer_target(target: Orbit, keys: MissionKeys, findings: Findings) -> Or
         return None
     if not names_a_source(written, TARGET, findings):
         return target
-    forces = keys.perturbations
-    is_perturbed = any(forces.geopotential or ()) or forces.sun or forces.moon
+    is_perturbed = bool(keys.perturbations.forces())
     if is_perturbed and target.epoch is not None and keys.epoch is not None and target.epoch != keys.epoch:
         findings.warn(
             (*TARGET, "opm"),

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from lotraj.astro.bodies import Body
 from lotraj.astro.catalog.records import MeanElements
+from lotraj.astro.forces.added import force_named
 from lotraj.astro.frames import Frame
 from lotraj.numerics.formula import Formula
 
@@ -64,9 +65,20 @@ class Perturbations:
     order: int = 0
     sun: bool = False
     moon: bool = False
+    added: tuple[tuple[str, float], ...] = ()
+    """The names and values of those of `astro.forces.added`."""
 
     def __bool__(self) -> bool:
-        return self.degree > 0 or self.sun or self.moon
+        return self.degree > 0 or self.sun or self.moon or bool(self.added)
+
+    @property
+    def need_sunlight(self) -> bool:
+        """Whether a force other than the Sun's pull depends on its place."""
+        return any(force_named(name).needs_sun for name, _ in self.added)
+
+    @property
+    def need_ephemeris(self) -> bool:
+        return self.sun or self.moon or self.need_sunlight
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ def forces_of(mission: Mission) -> Forces | None:
     if not (chosen or mission.eclipses):
         return None
     third_bodies = tuple(name for name in THIRD_BODIES if getattr(chosen, name))
-    return Forces(mission.central_body, chosen.degree, chosen.order, third_bodies, _to_gcrf(mission), mission.eclipses)
+    to_gcrf, sunlight = _to_gcrf(mission), mission.eclipses or chosen.need_sunlight
+    return Forces(mission.central_body, chosen.degree, chosen.order, third_bodies, to_gcrf, sunlight, chosen.added)
 
 
 def elements_of(orbit: Orbit, chosen: dict[str, float] | None = None) -> Classical:
@@ -101,10 +102,7 @@ def check_dates(mission: Mission, days: float) -> None:
     """Raises InputError if a mission that needs DE421 would leave it within so many days of its epoch."""
     chosen, ends = mission.perturbations, (mission.initial_orbit, mission.target_orbit)
     if mission.epoch is not None and (
-        chosen.sun
-        or chosen.moon
-        or mission.eclipses
-        or (mission.kind == "rendezvous" and any(end.body for end in ends))
+        chosen.need_ephemeris or mission.eclipses or (mission.kind == "rendezvous" and any(end.body for end in ends))
     ):
         ephemeris.check_span(mission.epoch, mission.epoch + days * DAY_S)
 

@@ -4,13 +4,14 @@ from typing import Annotated, ClassVar, Literal, get_args
 
 from lotraj.astro.bodies import BODIES, LIGHT_KM_S
 from lotraj.astro.catalog.records import MeanElements
+from lotraj.astro.forces import added
 from lotraj.astro.frames import Frame
 from lotraj.mission import limits, units
 from lotraj.mission.dated_fields import BOOLEAN, DATE, FILE, GEOPOTENTIAL, NORAD, OMM, TLE
 from lotraj.mission.engine_keys import CostKeys, EngineKeys, ReliabilityKeys
 from lotraj.mission.fields import choice, count, element, quantity, text, vector
-from lotraj.mission.model import ElementRange, Functional, SolverOptions
-from lotraj.mission.sections import Section, key
+from lotraj.mission.model import ElementRange, Functional, Perturbations, SolverOptions
+from lotraj.mission.sections import Field, Form, Section, key
 
 Element = float | Literal["free"] | ElementRange | None
 Vector = tuple[float, float, float] | None
@@ -72,6 +73,16 @@ class PerturbationKeys(Section):
     geopotential: Annotated[tuple[int, int] | None, GEOPOTENTIAL] = key("EGM96's degree and order: 40x40, 8 or J2.")
     sun: Annotated[bool, BOOLEAN] = key("The Sun's pull.", False)
     moon: Annotated[bool, BOOLEAN] = key("The Moon's pull.", False)
+
+    def forces(self) -> Perturbations:
+        values = tuple((name, value) for name in added.NAMES if (value := getattr(self, name)))
+        return Perturbations(*(self.geopotential or (0, 0)), self.sun, self.moon, values)
+
+
+PerturbationKeys.fields |= {
+    name: Field(force.description, None, Form(quantity(units.NUMBER, force.bounds)))
+    for name, force in zip(added.NAMES, map(added.force_named, added.NAMES), strict=True)
+}
 
 
 class ConstraintKeys(Section):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lotraj.astro.bodies import DAY_S, Body
 from lotraj.astro.ephemeris import check_span
+from lotraj.astro.forces.added import force_named
 from lotraj.astro.frames import Frame
 from lotraj.errors import InputError
 from lotraj.mission.findings import Findings, Key
@@ -38,6 +39,15 @@ class Setting:
             findings.add(key, f"{what} needs central_body {name}, but that is {actual}. Change one of them.")
         return self.body is not None and self.body.name == name
 
+    def require_sun(self, key: Key, what: str, if_central: str, findings: Findings) -> None:
+        """That the Sun's place is known, and apart from the central body."""
+        if self.body and self.body.name == "sun":
+            findings.add(key, f"the Sun is the central body, {if_central}. Remove this key.")
+        elif self.body and self.body.name is None:
+            findings.add(key, "the Sun's place is unknown from a body given by mu and radius. Name the central_body.")
+        elif self.body:
+            self.require_epoch(key, what, findings)
+
 
 def check_setting(keys: MissionKeys, setting: Setting, findings: Findings) -> None:
     if keys.kind == "rendezvous":
@@ -49,18 +59,15 @@ def check_setting(keys: MissionKeys, setting: Setting, findings: Findings) -> No
 
 
 def resolve_perturbations(keys: MissionKeys, setting: Setting, findings: Findings) -> Perturbations:
-    given = keys.perturbations
-    forces = Perturbations(*(given.geopotential or (0, 0)), given.sun, given.moon)
+    forces = keys.perturbations.forces()
     for key, is_on, what in [(GEOPOTENTIAL, forces.degree, "the geopotential"), (MOON, forces.moon, "the Moon's pull")]:
         if is_on and setting.require_body("earth", key, what, findings):
             setting.require_epoch(key, what, findings)
-    if forces.sun and setting.body:
-        if setting.body.name == "sun":
-            findings.add(SUN, "the Sun is the central body, so it is no perturbation. Remove this key.")
-        elif setting.body.name is None:
-            findings.add(SUN, "the Sun's place is unknown from a body given by mu and radius. Name the central_body.")
-        else:
-            setting.require_epoch(SUN, "the Sun's pull", findings)
+    if forces.sun:
+        setting.require_sun(SUN, "the Sun's pull", "so it is no perturbation", findings)
+    for name, _ in forces.added:
+        if force_named(name).needs_sun:
+            setting.require_sun(("perturbations", name), name, f"and {name} needs another", findings)
     return forces
 
 
@@ -68,7 +75,7 @@ def check_ephemeris_span(keys: MissionKeys, ends: dict[Key, Orbit | None], findi
     """Refuse the dates beyond DE421 that are plain from the file. The solver checks those that it finds."""
     is_followed = any(end and end.body for end in ends.values())
     if keys.epoch is None or not (
-        keys.perturbations.sun or keys.perturbations.moon or keys.constraints.eclipses or is_followed
+        keys.perturbations.forces().need_ephemeris or keys.constraints.eclipses or is_followed
     ):
         return
     days = (keys.departure_window or keys.departure_delay or 0) + (keys.duration or 0)

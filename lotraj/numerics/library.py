@@ -45,9 +45,7 @@ def load_library(builder: str, *options: str) -> Library:
 
 @functools.cache
 def _load(builder: str, options: tuple[str, ...]) -> Library:
-    key = hashlib.sha256(repr((options, _processor(), llvmlite.__version__)).encode())
-    for source in _sources(builder).values():
-        key.update(source)
+    key = hashlib.sha256(repr((source_digest(builder), options, _processor(), llvmlite.__version__)).encode())
     path = cache_folder() / f"{builder.rpartition('.')[2]}-{key.hexdigest()[:24]}.o"
     code = _read(path)
     if code is None:
@@ -55,6 +53,12 @@ def _load(builder: str, options: tuple[str, ...]) -> Library:
         code = importlib.import_module(builder).build(*options)
         _write(path, code)
     return Library(code)
+
+
+@functools.cache
+def source_digest(module: str) -> str:
+    """Changes with the text of a module, and of the modules of ours that it imports."""
+    return hashlib.sha256(b"".join(_sources(module).values())).hexdigest()
 
 
 def cache_folder() -> Path:

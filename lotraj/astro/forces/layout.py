@@ -53,6 +53,16 @@ class Local(IntEnum):
     SIZE = MODEL + Taylor.SIZE
 
 
+SUN_MOTION = Local.MOTION + 6 * THIRD_BODIES.index("sun")
+
+
+class Constant(IntEnum):
+    """What the kernel of an added force is given, to turn its formula into the solver's units and axes."""
+
+    VALUE, LENGTH_KM, TIME_S, EPOCH, MU_KM3_S2, RADIUS_KM, TO_GCRF = range(7)
+    SIZE = TO_GCRF + 9
+
+
 class Context(IntEnum):
     CODE = 0
     KERNEL = 1
@@ -70,6 +80,8 @@ class Context(IntEnum):
     TESSERAL = 11
     BODIES = 12
     """Addresses of tables, or 0, from ORIENTATION on."""
+    ADDED = BODIES + len(THIRD_BODIES)
+    """The number of added forces. The addresses of each one's field and of its constants follow."""
 
 
 class Samples(IntEnum):

@@ -7,10 +7,11 @@ import numpy as np
 from lotraj.astro import egm96, ephemeris, frames
 from lotraj.astro.bodies import BODIES, DAY_S, Body
 from lotraj.astro.elements import Array
+from lotraj.astro.forces.added import module_of
 from lotraj.astro.forces.harmonics import harmonics_table
 from lotraj.astro.forces.layout import THIRD_BODIES, Context, Local, Samples, Taylor
 from lotraj.numerics.fields import Field
-from lotraj.numerics.library import load_library
+from lotraj.numerics.library import load_library, source_digest
 
 SAMPLING_S = {"sun": DAY_S / 4, "moon": DAY_S / 24, "orientation": DAY_S / 2}
 """Cubics through samples this far apart place the Moon to a centimetre, and the Earth's pole to a milliarcsecond."""
@@ -27,11 +28,13 @@ class Forces:
     third_bodies: tuple[str, ...]
     to_gcrf: Array
     sunlight: bool = False
-    """Whether the Sun's place is wanted, for the shadow, even if its pull is not."""
+    """Whether the Sun's place is wanted, for the shadow or an added force, even if its pull is not."""
+    added: tuple[tuple[str, float], ...] = ()
+    """The names and values of those of `forces.added`."""
 
     @property
     def pull(self) -> bool:
-        return bool(self.degree or self.third_bodies)
+        return bool(self.degree or self.third_bodies or self.added)
 
 
 class Surroundings:
@@ -69,10 +72,19 @@ class Surroundings:
         code = load_library("lotraj.astro.forces.compiled.loops").address("surround")
         context = [code, kernel.address, locator.address, 1 + lanes, own_inputs, local.ctypes.data, scratch.ctypes.data]
         context += [force.address for force in forces]
-        for slot in range(Context.ORIENTATION, Context.BODIES + len(THIRD_BODIES)):
+        for slot in range(Context.ORIENTATION, Context.ADDED):
             wanted = slot in self.tables and (tesserals or slot != Context.TESSERAL)
             context.append(self.tables[slot].ctypes.data if wanted else 0)
-        return Field(*context, keep=(self, kernel, locator, forces, local, scratch))
+        added = [self._added(name, value, lanes) for name, value in self.forces.added]
+        context += [len(added), *(word for field, numbers in added for word in (field.address, numbers.ctypes.data))]
+        return Field(*context, keep=(self, kernel, locator, forces, added, local, scratch))
+
+    def _added(self, name: str, value: float, lanes: int) -> tuple[Field, Array]:
+        """The field of an added force, and its `layout.Constant`."""
+        library = load_library("lotraj.astro.forces.compiled.added", name, source_digest(module_of(name)))
+        body = self.forces.body
+        constants = [value, self.length_km, self.time_s, self.epoch, body.mu_km3_s2, body.radius_km, *self.to_gcrf.flat]
+        return Field(library.address("added" if lanes else "added_plain")), np.array(constants)
 
     def _instants(self, name: str, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Array:
         step = SAMPLING_S[name]

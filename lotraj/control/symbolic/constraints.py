@@ -2,7 +2,7 @@
 
 import casadi as ca
 
-from lotraj.astro.forces.layout import THIRD_BODIES, Local
+from lotraj.astro.forces.layout import SUN_MOTION, Local
 from lotraj.control.layout import Param
 from lotraj.control.symbolic.gates import extra
 from lotraj.control.symbolic.motion import State
@@ -14,7 +14,7 @@ SOFT_E = 1e-3
 
 def shadow_edge(r: ca.SX, time: ca.SX, local: ca.SX, p: ca.SX) -> ca.SX:
     """Negative where the discs of the body and the Sun overlap. Near zero, it is the angle between their rims."""
-    motion = local[Local.MOTION + 6 * THIRD_BODIES.index("sun") :]
+    motion = local[SUN_MOTION:]
     to_sun = motion[:3] + motion[3:6] * (time + p[Param.DELAY] - local[Local.TIME]) - r
     near, far = ca.norm_2(r), ca.norm_2(to_sun)
     body, sun = ca.fmin(extra(p, Extra.BODY_RADIUS) / near, 0.999), extra(p, Extra.SUN_RADIUS) / far

@@ -60,6 +60,7 @@ def _document(mission: Mission) -> dict[str, Any]:
             geopotential=f"{forces.degree}x{forces.order}" if forces.degree else None,
             sun=forces.sun or None,
             moon=forces.moon or None,
+            **dict(forces.added),
         )
         or None,
         constraints=present(eclipses=mission.eclipses or None, min_altitude=mission.min_altitude_km) or None,

@@ -4,9 +4,9 @@ from functools import partial
 
 import casadi as ca
 
-from lotraj.astro.forces.compiled.model import expansion
-from lotraj.astro.forces.layout import DERIVATIVES, TAYLOR, Local, Taylor
-from lotraj.numerics.native.emit import Kernel, compile_kernels
+from lotraj.astro.forces.compiled.model import force_kernels
+from lotraj.astro.forces.layout import DERIVATIVES, TAYLOR, Local
+from lotraj.numerics.native.emit import compile_kernels
 
 CONTENTS = "the perturbing forces"
 
@@ -14,12 +14,7 @@ CONTENTS = "the perturbing forces"
 def build() -> bytes:
     local, motion, mu = ca.SX.sym("local", Local.SIZE), ca.SX.sym("motion", 6), ca.SX.sym("mu")
     forces = {"third_body": partial(_third_body, local, motion, mu), "geopotential": partial(_geopotential, local)}
-    kernels = []
-    for name, force in forces.items():
-        numbers = expansion(force, local)
-        kernels.append(Kernel(name, local, motion, mu, numbers))
-        kernels.append(Kernel(f"{name}_plain", local, motion, mu, numbers[: Taylor.SLOPES]))
-    return compile_kernels(kernels)
+    return compile_kernels(k for name, force in forces.items() for k in force_kernels(name, force, local, motion, mu))
 
 
 def _third_body(local: ca.SX, motion: ca.SX, mu: ca.SX, offset: ca.SX, elapsed: ca.SX, _: ca.SX) -> ca.SX:

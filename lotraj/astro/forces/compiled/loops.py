@@ -10,7 +10,7 @@ CONTENTS = "the loops of the force model"
 
 # Numba indexes a pointer with plain integers only.
 _, KERNEL, LOCATOR, STRIDE, OWN_INPUTS, LOCAL, SCRATCH, THIRD_BODY, GEOPOTENTIAL = map(int, list(Context)[:9])
-ORIENTATION, ZONAL_TABLE, TESSERAL_TABLE, BODIES = map(int, list(Context)[9:])
+ORIENTATION, ZONAL_TABLE, TESSERAL_TABLE, BODIES, ADDED = map(int, list(Context)[9:])
 TIME, SPIN, MU, MOTION, AXES, PLACE, ZONAL, TESSERAL, POSITION, PRIMER, _, MODEL, _ = map(int, Local)
 PLAIN_MODEL, WHOLE_MODEL = int(Taylor.SLOPES), int(Taylor.SIZE)
 FIRST, STEP, COUNT, CHANNELS, ANGLE, ROWS = map(int, Samples)
@@ -81,6 +81,8 @@ def surround(context: Words, x: Doubles, y: Doubles, p: Doubles, out: Doubles) -
             if context[table]:
                 expand_potential(doubles_at(context[table]), at(local, PLACE), at(local, taylor))
         add_force(context[GEOPOTENTIAL], local, y, p, scratch, size)
+    for force in range(context[ADDED]):
+        add_force(context[ADDED + 1 + 2 * force], local, y, doubles_at(context[ADDED + 2 + 2 * force]), scratch, size)
     call(context[KERNEL], local, y, p, out)
 
 

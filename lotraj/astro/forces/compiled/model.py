@@ -8,6 +8,7 @@ from collections.abc import Callable
 import casadi as ca
 
 from lotraj.astro.forces.layout import Local, Taylor
+from lotraj.numerics.native.emit import Kernel
 
 Force = Callable[[ca.SX, ca.SX, ca.SX], ca.SX]
 """An acceleration that has a potential. It takes small changes of position, time and the tesserals' weight."""
@@ -15,7 +16,13 @@ Force = Callable[[ca.SX, ca.SX, ca.SX], ca.SX]
 _UPPER = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)]
 
 
-def expansion(force: Force, local: ca.SX) -> ca.SX:
+def force_kernels(name: str, force: Force, local: ca.SX, y: ca.SX, p: ca.SX) -> list[Kernel]:
+    """A force's whole model, and the part of it that kernels without dual parts need."""
+    numbers = _expansion(force, local)
+    return [Kernel(name, local, y, p, numbers), Kernel(f"{name}_plain", local, y, p, numbers[: Taylor.SLOPES])]
+
+
+def _expansion(force: Force, local: ca.SX) -> ca.SX:
     """The numbers of `layout.Taylor`, by automatic differentiation."""
     offset, elapsed, heavier = ca.SX.sym("offset", 3), ca.SX.sym("elapsed"), ca.SX.sym("heavier")
     acceleration = force(offset, elapsed, heavier)
