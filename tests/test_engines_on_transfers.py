@@ -12,6 +12,7 @@ from support import ROOT, invoke, orbit, shipped, solved
 
 import lotraj
 from lotraj.errors import NoSolutionError
+from lotraj.problems.indirect.slowing import OTHER_FAMILIES
 from lotraj.results.kinds import checks_of
 
 POWER = {"model": "power-limited", "power": 40_000}
@@ -111,6 +112,38 @@ def test_an_engine_throttles_where_the_rate_is_high(ideal):
     assert power[radius < 28000].mean() < 0.5 * power[radius > 40000].mean()
     assert result.summary["reliability"] == pytest.approx(0.93)
     assert result.summary["propellant_kg"] > ideal["propellant_kg"]
+
+
+def least_time_between_circles(required):
+    ends = {"initial_orbit": {"radius": 30000, "i": 5}, "target_orbit": {"radius": 42164, "i": 2}}
+    keys = {"engine": {"thrust": 1.25, "exhaust_velocity": 16}, "functional": "time", "duration": None}
+    return solved(**ends, **keys, reliability={"failure_rate": 0.1, "required": required}).summary
+
+
+def test_the_least_time_waits_for_as_many_revolutions_as_its_bound_needs():
+    summary = least_time_between_circles(0.575)
+    assert summary["propellant_kg"] * 16_000 / 1.25 / 86400 == pytest.approx(-math.log(0.575) / 0.1)
+    assert 7 < summary["duration_days"] < 8
+
+
+def test_no_duration_is_more_reliable_than_hohmanns_impulses():
+    radii = np.array([30000, 42164])
+    circular = np.sqrt(398600.4415 / radii)
+    elliptic = circular * np.sqrt(2 * radii[::-1] / radii.sum())
+    turns = np.radians(np.linspace([0, 3], [3, 0], 200))
+    delta_v = np.abs(circular * np.exp(1j * turns) - elliptic).sum(axis=1).min()
+    running_days = 1000 * -math.expm1(-delta_v / 16) * 16_000 / 1.25 / 86400
+    with pytest.raises(NoSolutionError, match="infeasible") as caught:
+        least_time_between_circles(0.7)
+    assert 1 < -math.log(caught.value.details["best_reliability"]) / (0.1 * running_days) < 1 + OTHER_FAMILIES
+
+
+def test_short_arcs_find_the_number_of_revolutions_that_suits_them():
+    """The unbounded flight takes 76 revolutions. Held near those, the bounded one needs 1 % more."""
+    mission = shipped("heo25-power", "reliability.failure_rate=0.001", "reliability.required=0.99")
+    best = lotraj.solve(mission).summary
+    assert best["revolutions"] < 70
+    assert best["propellant_kg"] < 446.2
 
 
 def test_the_expected_payload_beats_its_neighbours():

@@ -191,8 +191,24 @@ def test_many_levels_under_a_bound_come_near_the_unrestricted_engine():
     assert 1 < cost / (12 * cost_ratio("rest-to-rest", 1, 0.5)) < 1.002
 
 
-def test_a_stepped_engine_that_could_coast_is_not_called_infeasible():
-    reliability = {"failure_rate": 0.6, "exponent": 1, "required": 0.7}
-    with pytest.raises(NoSolutionError, match=r"not converged.*power-limited"):
-        maneuver("velocity-gain", stepped(2), reliability=reliability)
-    assert maneuver("velocity-gain", IDEAL, reliability=reliability).summary["reliability"] == pytest.approx(0.7)
+@pytest.mark.parametrize(("rate", "burn"), [(2, 0.25), ("2 * t + 0.5", 0.5)])
+def test_a_stepped_velocity_gain_under_a_bound_holds_one_level(rate, burn):
+    reliability = {"failure_rate": rate, "required": math.exp(-0.5)}
+    summary = maneuver("velocity-gain", stepped(2), reliability=reliability).summary
+    assert [*summary["levels"], summary["cost"]] == pytest.approx([1 / burn] * 3, rel=1e-7)
+
+
+def test_a_stepped_velocity_gain_chooses_its_reliability():
+    engine, keys = stepped(1, specific_mass=0.05), {"functional": "expected-payload"}
+    best = minimize_scalar(lambda k: -math.exp(-0.8 * k) * (1 - (0.025 / k) ** 0.5) ** 2, bounds=(0.1, 1))
+    summary = maneuver("velocity-gain", engine, reliability={"failure_rate": 0.8}, **keys).summary
+    assert summary["expected_payload"] == pytest.approx(-best.fun, rel=1e-7)
+
+
+def test_an_idle_rate_bounds_the_reliability_of_the_least_time():
+    """Two burns of b take b + 1/(8b), and have the failures 1.9b + 0.1/(8b)."""
+    reliability = {"failure_rate": 1, "idle_failure_rate": 0.1, "required": 0.9}
+    engine = {"thrust": 8, "exhaust_velocity": 1e9}
+    with pytest.raises(NoSolutionError, match="infeasible") as caught:
+        maneuver("rest-to-rest", engine, functional="time", duration=None, reliability=reliability)
+    assert caught.value.details["best_reliability"] == pytest.approx(math.exp(-2 * (1.9 * 0.1 / 8) ** 0.5), rel=5e-4)

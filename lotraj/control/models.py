@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from lotraj.astro.forces.surroundings import Surroundings
-from lotraj.control.layout import Law, Param, Seen, Y
+from lotraj.control.layout import Law, Param, Seen
 from lotraj.control.terms import PLAIN, Terms
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed, uniform_nodes
@@ -50,7 +50,9 @@ class Model:
             rates = added(Field(self._code("averaged_floor")), rates, once, length)
         if self.forces and self.terms.eclipses:
             lost = summed(self._code("averaged_shadow"), gauss_nodes(10, panels=1 + self.nodes // 100))
-            shadow = over_arcs(lost, Field(self._code("averaged_edge")), len(Y), LANES, Param.ON, Param.ARC_START)
+            shadow = over_arcs(
+                lost, Field(self._code("averaged_edge")), self.terms.first_knot, LANES, Param.ON, Param.ARC_START
+            )
             rates = added(rates, self.forces.around(shadow, kernel("locate_mean", True), LANES, False), once, length)
         if self.forces and self.is_pulled:
             node = self.forces.around(kernel("averaged_forces", True), kernel("locate_node", True), LANES, False, 3)
@@ -97,11 +99,13 @@ class Model:
         return self.forces.around(field, kernel("locate" if lanes else "locate_plain", True), lanes, self.tesserals)
 
     def _averaged_engine(self) -> Field:
-        code = _address(f"averaged_{self.law.value}", False)
-        if self.law is Law.SWITCHED:
-            integrand = summed(code, gauss_nodes(self.nodes))
-            return over_arcs(integrand, kernel("averaged_switching"), len(Y), LANES, Param.ON, Param.ARC_START)
-        return summed(code, uniform_nodes(POWER_LIMITED_NODES if self.law is Law.POWER_LIMITED else self.nodes))
+        terms, own = self.terms, self if self.terms.failures else Model(self.law)
+        code = own._code(f"averaged_{self.law.value}")
+        if terms.cuts_arcs(self.law):
+            integrand, switching = summed(code, gauss_nodes(self.nodes)), Field(own._code("averaged_switching"))
+            return over_arcs(integrand, switching, terms.first_knot, LANES, Param.ON, Param.ARC_START)
+        is_polynomial = self.law is Law.POWER_LIMITED and not terms.failures
+        return summed(code, uniform_nodes(POWER_LIMITED_NODES if is_polynomial else self.nodes))
 
 
 def turn(axes: Array, elements: Array, costates: Array) -> tuple[Array, Array]:

@@ -100,13 +100,17 @@ class Terms:
     def switches(self, law: Law) -> int:
         """The switching functions of the full model. That of the shadow is the first."""
         if self.levels:
-            gates = self.levels - (not self.coast)
+            gates = self.levels - (self.smooth or not self.coast)
         elif self.failures and law is not Law.SMOOTHED:
             gates = not (self.smooth or (self.throttles and law is Law.POWER_LIMITED))
         else:
             gates = law is Law.SWITCHED
         has_sign = self.motion != "orbit" and bool(self.levels or law is not Law.POWER_LIMITED)
         return self.eclipses + has_sign + self.throttles + gates
+
+    def cuts_arcs(self, law: Law) -> bool:
+        """Whether the averaged engine is summed arc by arc, between the zeros of its last switching function."""
+        return self.switches(law) > self.eclipses and not (self.smooth or law is Law.SMOOTHED)
 
 
 PLAIN = Terms()

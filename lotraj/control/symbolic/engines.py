@@ -101,25 +101,25 @@ def _below_one(gain: ca.SX, loss: ca.SX, exponent: ca.SX, scale: ca.SX, gates: G
 
 
 def _stepped(terms: Terms, at: Moment, p: ca.SX, gates: Gates) -> Output:
-    """Each level adds what it gains over the one below it, where that is positive. All run at full power."""
+    """Each level adds what it gains over the one below it, where that is positive. All run at full power.
+
+    The best level then competes with the coast.
+    """
     gain, levels, blend = p[Param.THRUST], extra(p, Extra.LEVELS, terms.levels), extra(p, Extra.BLEND)
-    length = _length(at.primer, p, gates)
+    length, wear = _length(at.primer, p, gates), at.risk.rate - at.risk.idle
     scale = 1 + at.spent * extra(p, Extra.GAIN_OVER_POWER) if terms.thrust_steps else 1
-    stepped, level, below, wear = 0, 0, 0, at.risk.rate - at.risk.idle
+    best, level, below = 0, 0, 0
     for k, above in enumerate(ca.vertsplit(levels)):
         s = length + at.psi_spent * scale * (above + below) / 2
-        if k == 0 and terms.failures:
-            s += (at.risk.psi_running - at.risk.price * wear) / (gain * above * scale)
-        surplus, on = gates.gate(s) if k or terms.coast else (s, 1)
-        if k == 0:
-            switching, running = s, on
-        stepped, level, below = stepped + (above - below) * scale * surplus, level + (above - below) * on, above
-    ideal = -ca.sumsqr(at.primer) / (2 * at.psi_spent)
-    slopes = ca.gradient(stepped, levels) / extra(p, Extra.TIME_SCALE)
-    hamiltonian = gain * (blend * stepped + (1 - blend) * ideal)
-    return Output(
-        hamiltonian, at.primer, gain * level * scale, switching, running, gain * level, running * wear, slopes
-    )
+        rise = (above - below) * (gates.mode(s) if k else 1)
+        best, level, below = best + rise * scale * s, level + rise, above
+    s, ideal = best, -(1 - blend) * ca.sumsqr(at.primer) / (2 * at.psi_spent)
+    if terms.failures:  # The blend then starts from a power-limited engine that is on or off.
+        s = blend * best + ideal + (at.risk.psi_running - at.risk.price * wear) / gain + p[Param.BIAS] * at.tie
+    surplus, on = gates.gate(s) if terms.coast else (s, 1)
+    hamiltonian = gain * (surplus if terms.failures else blend * surplus + ideal)
+    slopes = on * ca.gradient(best, levels) / extra(p, Extra.TIME_SCALE)
+    return Output(hamiltonian, at.primer, on * gain * level * scale, s, on, on * gain * level, on * wear, slopes)
 
 
 def _sail(at: Moment, p: ca.SX, gates: Gates) -> Output:

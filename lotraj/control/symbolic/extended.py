@@ -3,7 +3,7 @@
 import json
 
 from lotraj.control.layout import Law
-from lotraj.control.symbolic.averaging import constraint_kernels
+from lotraj.control.symbolic.averaging import averaged_kernels, constraint_kernels
 from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.control.symbolic.maneuvers import maneuver_ends, maneuver_kernels
 from lotraj.control.terms import Terms
@@ -18,7 +18,9 @@ def build(part: str, law_name: str, forces: str, fields: str) -> bytes:
     if terms.motion != "orbit":
         return compile_kernels([*maneuver_kernels(law, terms), *maneuver_ends(terms.motion)])
     if part == "averaged":
-        return compile_kernels(constraint_kernels(law, terms))
+        return compile_kernels(
+            [*constraint_kernels(law, terms), *(averaged_kernels(law, terms) if terms.failures else ())]
+        )
     # An averaged model needs only to observe the full one.
     return compile_kernels(
         k for k in full_kernels(law, bool(forces), terms) if k.name.startswith("observe") == (part == "observe")

@@ -32,6 +32,12 @@ class Gates:
             expression = ca.substitute(expression, self.p[Param.ON + j], s > 0)
         return expression
 
+    def by_last(self, expression: ca.SX) -> ca.SX:
+        """With the last mode in the place of the first, and the others settled."""
+        *others, last = (self.p[Param.ON + j] for j in range(len(self.functions)))
+        signs = (s > 0 for s in self.functions[:-1])
+        return ca.substitute(expression, ca.vertcat(*others, last), ca.vertcat(*signs, self.p[Param.ON]))
+
 
 def extra(p: ca.SX, variable: int, count: int = 1) -> ca.SX:
     """The parameters that copy variables of `Extra`."""

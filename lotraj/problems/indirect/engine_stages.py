@@ -118,5 +118,5 @@ def switched(smoothed: E, attempts: int = 4) -> E:
 
 def _unsmoothed(smoothed: E) -> E:
     if smoothed.model.terms.smooth:
-        return smoothed.with_terms(smooth=False)
+        return smoothed.with_terms(smooth=False).under(smoothed.model.law, nodes=24)
     return smoothed.under(Law.SWITCHED, nodes=24)

@@ -2,15 +2,15 @@
 
 import copy
 import logging
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
 from lotraj.control.terms import Extra
+from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.levels import with_levels
+from lotraj.problems.indirect.levels import warn_of_spare_levels, with_levels
 from lotraj.problems.indirect.payload import require_payload, unit_cost
 from lotraj.problems.indirect.pricing import failures
 from lotraj.problems.indirect.reliability import with_reliability
@@ -22,19 +22,21 @@ SLIGHT_LOSS = 3e-3
 """Levels that lose less keep the unrestricted engine's revolution. The last stage still finds the best place in it."""
 
 
-def with_engine(plain: E, search: Callable[[E], E]) -> E:
-    """`search` finds the best extremal near a given one."""
+def with_engine(plain: E, aids: Aids[E]) -> E:
     mission, terms = plain.problem.propelled, plain.model.terms
     if terms.levels or terms.sail or terms.failures:
         return plain
     if mission.engine.model == "stepped":
+        plain.problem.unrestricted_j = squared_acceleration(plain)
         stepped = with_levels(plain)
         loss = squared_acceleration(stepped) / squared_acceleration(plain) - 1
-        stepped = search(stepped) if loss > SLIGHT_LOSS else stepped
-        return with_reliability(stepped, search) if mission.reliability else stepped
+        stepped = aids.search(stepped) if loss > SLIGHT_LOSS else stepped
+        stepped = with_reliability(stepped, aids, plain) if mission.reliability else stepped
+        warn_of_spare_levels(stepped)
+        return stepped
     if mission.engine.model == "sail":
-        return search(staged("sail", _with_sail)(plain))
-    return with_reliability(with_final_costate(plain), search) if mission.reliability else plain
+        return aids.search(staged("sail", _with_sail)(plain))
+    return with_reliability(with_final_costate(plain), aids) if mission.reliability else plain
 
 
 def _with_sail(extremal: E) -> E:

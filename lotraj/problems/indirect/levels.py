@@ -11,7 +11,7 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.attempts import first_success
 from lotraj.problems.indirect.engine_stages import NO_FLOOR
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.stages import mass, squared_acceleration, staged
+from lotraj.problems.indirect.stages import mass, staged
 
 log = logging.getLogger("lotraj")
 
@@ -21,19 +21,16 @@ NEGLIGIBLE_LOSS = 1e-7
 
 
 def with_levels(ideal: E) -> E:
-    problem, engine = ideal.problem, ideal.problem.propelled.engine
-    problem.unrestricted_j = squared_acceleration(ideal)
-    y, seen, dt = ideal.survey()
-    by_thrust = engine.steps == "thrust"
-    masses = mass(ideal, y[:, Y.SPENT]) if by_thrust else 1.0
-    wanted, weights = seen[:, Seen.ACCELERATION] / ideal.thrust * masses, dt / masses**2
+    """An `ideal` engine that coasts to be reliable keeps its coasts, and gets levels for the time that it runs."""
+    problem, engine, rests = ideal.problem, ideal.problem.propelled.engine, bool(ideal.model.terms.failures)
+    wanted, _, weights = _demand(ideal)
 
     def stepped(choice: tuple[int, bool]) -> E:
         count, coast = choice
-        levels = quantised(wanted, weights, count, coast)
+        levels = quantised(wanted, weights, count, coast and not rests)
         start = {Extra.LEVELS + k: level for k, level in enumerate(levels)}
         start |= {Extra.BLEND: FIRST_BLEND, Extra.GAIN_OVER_POWER: ideal.thrust / problem.power}
-        guess = ideal.with_terms(start, levels=count, coast=coast, thrust_steps=by_thrust)
+        guess = ideal.with_terms(start, levels=count, coast=coast, thrust_steps=engine.steps == "thrust")
         guess = guess.but({Var.LOG_FLOOR: np.log(NO_FLOOR)})
         routes = [
             lambda: guess.but({Extra.BLEND: 1.0}).solved(yielding=True, steps=0),
@@ -44,13 +41,26 @@ def with_levels(ideal: E) -> E:
     count = engine.levels or 1
     spread = 1 - (weights @ wanted) ** 2 / (weights.sum() * (weights @ wanted**2))
     fewer = sorted({max(count - 1, 1), max(count // 2, 1), 1} - {count}, reverse=True)
-    choices = [(n, engine.coast) for n in (count, *fewer)] * bool(spread > NEGLIGIBLE_LOSS) + [(1, False)]
-    found = staged("stepped thrust", lambda _: first_success(stepped, dict.fromkeys(choices)))(ideal)
-    loss = squared_acceleration(found) / problem.unrestricted_j - 1
-    if found.model.terms.levels < count and loss > 10 * NEGLIGIBLE_LOSS:
-        message = "Only %d of the %d levels could be told apart. More would save a fraction of less than %.1g."
-        log.warning(message, found.model.terms.levels, count, loss)
-    return found
+    choices = [(n, engine.coast) for n in (count, *fewer)] * bool(spread > NEGLIGIBLE_LOSS) + [(1, rests)]
+    return staged("stepped thrust", lambda _: first_success(stepped, dict.fromkeys(choices)))(ideal)
+
+
+def warn_of_spare_levels(stepped: E) -> None:
+    used, count = stepped.model.terms.levels, stepped.problem.propelled.engine.levels
+    if used < count:
+        wanted, given, weights = _demand(stepped)
+        if (loss := weights @ (given - wanted) ** 2 / (weights @ given**2)) > 10 * NEGLIGIBLE_LOSS:
+            message = "Only %d of the %d levels could be told apart. More would save a fraction of about %.1g at most."
+            log.warning(message, used, count, loss)
+
+
+def _demand(extremal: E) -> tuple[Array, Array, Array]:
+    """While the engine runs: the level that an unrestricted one would take, the level taken, and their weight in J."""
+    survey = extremal.survey()
+    y, seen, dt = (column[survey.seen[:, Seen.RUNNING] > 0] for column in survey)
+    masses = mass(extremal, y[:, Y.SPENT]) if extremal.problem.propelled.engine.steps == "thrust" else 1.0
+    wanted = np.linalg.norm(seen[:, : Seen.SWITCHING], axis=1) / -y[:, Y.PSI_SPENT]
+    return wanted * masses, seen[:, Seen.ACCELERATION] / extremal.thrust * masses, dt / masses**2
 
 
 def quantised(values: Array, weights: Array, count: int, coast: bool) -> Array:

@@ -1,8 +1,6 @@
 """Trading the cost for reliability: raise the price of a failure until the failures start to fall, then walk down
 their budget, with the price as an unknown."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
@@ -21,6 +19,8 @@ SPENT = 0.01
 LOPSIDED = 20.0
 """The size of |A| from which the costates are scaled back."""
 LEAST_MASS = 1e-6
+CHOICE, CHOICE_IN_ORBIT = 1e-8, 1e-5
+"""How closely the best failures are found. The functional errs by the square of that."""
 
 
 class Unreached(Stalled):
@@ -59,7 +59,7 @@ def shortfall(extremal: E) -> float:
     if not chooses(extremal):
         return bound
     elasticity = cost_elasticity(extremal.problem, squared_acceleration(extremal))
-    return float(max(bound, 1 - min(elasticity / (_yield(extremal) * failures(extremal)), 1e9)))
+    return float(max(bound, 1 - min(elasticity / (yield_of(extremal) * failures(extremal)), 1e9)))
 
 
 def entered(free: E) -> E:
@@ -81,57 +81,69 @@ def entered(free: E) -> E:
         low, price = trial, price * (min(4.0, (price / last) ** 1.5) if last else 4.0)
     if share(low) < share(free) * (1 - 1e-4):
         return held(low)
-    raise Unreached(failures(low))
+    raise _unreached(low)
+
+
+def holding(extremal: E) -> E:
+    """The same flight, with the failures that it has as its budget."""
+    values = extremal.values.copy()
+    values[row_of(Wear.FAILURES)] = 0.0
+    return extremal.but({Extra.BUDGET: share(extremal)}, holds_reliability=True, values=values)
 
 
 def held(extremal: E) -> E:
-    return extremal.but({Extra.BUDGET: share(extremal)}, holds_reliability=True).corrected()
+    return holding(extremal).corrected()
 
 
-def walked(extremal: E, search: Callable[[E], E], lowest: float = 0.0, highest: float = 1 - 1e-6) -> E:
+def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf) -> E:
     """With the reliability wanted, as far as the budget stays between two shares of the free flight's failures.
 
-    Where it is to be chosen, this is the secant method.
+    Where it is to be chosen, this is the secant method. That optimum may be the free flight itself, and the walk
+    stops short of it.
     """
     if not extremal.holds_reliability:
         return extremal
     bound, slope, longest = budget(extremal) / extremal.z[Extra.FAILURE_UNIT], 1.0, 0.5
-    if extremal.is_least_time:
-        longest = 0.05
+    highest = min(highest, 0.999) if chooses(extremal) else highest
+    precision = CHOICE_IN_ORBIT if extremal.model.terms.motion == "orbit" else CHOICE
     for _ in range(80):
         now, lack = extremal.z[Extra.BUDGET], shortfall(extremal)
+        if extremal.is_least_time:  # The flight grows longer, and its range must keep up.
+            longest = min(longest, 0.2 * abs(yield_of(extremal)))
         goal = min(now * np.exp(np.clip(-lack / slope, -1, 1)), bound) if chooses(extremal) else bound
         wanted = float(np.clip(np.clip(goal, lowest, highest), now * np.exp(-longest), now * np.exp(longest)))
-        if wanted == now or (chooses(extremal) and wanted != bound and abs(wanted / now - 1) < 1e-8):
+        if wanted == now or (chooses(extremal) and wanted != bound and abs(wanted / now - 1) < precision):
             return extremal
         step = np.log(wanted / now)
         try:
-            extremal = _balanced(extremal.moved({Extra.BUDGET: wanted}, yielding=True, steps=10))
-            # The flight grows longer, and its range must keep up.
-            extremal = search(extremal) if extremal.is_least_time else extremal
+            moved = _balanced(extremal.moved({Extra.BUDGET: wanted}, yielding=True, steps=10))
+            extremal = moved.improved(1e-6) if moved.is_least_time and not moved.model.averaged else moved
         except ArithmeticError:
             extremal.problem.monitor.spend(0)
-            if (longest := abs(step) / 3) < 1e-4:
+            if (longest := abs(step) / 3) < (1e-3 if extremal.is_least_time else 1e-4):
                 break
             continue
         _require_reach(extremal)
         slope, longest = max((shortfall(extremal) - lack) / step, 0.05), min(1.0, max(longest, 1.6 * abs(step)))
     if chooses(extremal) and extremal.z[Extra.BUDGET] <= bound and abs(shortfall(extremal)) < 1e-3:
         return extremal
-    raise Unreached(failures(extremal))
+    raise _unreached(extremal)
 
 
-def out_of_reach(extremal: E, least_failures: float, is_exact: bool = True) -> NoSolutionError:
+def out_of_reach(extremal: E, least_failures: float, is_exact: bool = True, longest: float = 0.0) -> NoSolutionError:
+    """`longest` is the last duration that was tried, where that is free."""
     best, required = float(np.exp(-least_failures)), extremal.problem.propelled.reliability.required
+    within = f", to judge by flights of up to {longest / extremal.duration:.2g} times the least time" * bool(longest)
     return NoSolutionError(
         f"infeasible: a reliability of {required:g} cannot be reached. The best that is possible is "
-        f"{f'{best:.6g}' if is_exact else f'about {best:.4g}'}. Lower reliability.required, or the failure rates.",
+        f"{f'{best:.6g}' if is_exact else f'about {best:.4g}'}{within}. "
+        "Lower reliability.required, or the failure rates.",
         "infeasible",
         {"best_reliability": best},
     )
 
 
-def _yield(extremal: E) -> float:
+def yield_of(extremal: E) -> float:
     """The fall of ln Λ for a unit rise of the logarithm of the cost."""
     z, values = extremal.z, extremal.values
     if extremal.is_least_time:
@@ -139,21 +151,32 @@ def _yield(extremal: E) -> float:
     elif extremal.model.law is Law.ALWAYS_ON:
         return 1.0  # More thrust always shortens the burns.
     else:
-        multiplier = values[Row.PSI_SPENT] * values[Row.SPENT]
+        multiplier = abs(values[Row.PSI_SPENT] * values[Row.SPENT])
     worth = z[Extra.PRICE] * extremal.thrust * z[Extra.TIME_SCALE] * share(extremal)
-    return float(abs(multiplier) / worth) if worth > 0 else np.inf
+    return float(multiplier / worth) if worth > 0 else np.inf
+
+
+def _unreached(extremal: E) -> Stalled:
+    """Only a flight that could be flown says what was reached."""
+    is_true = not (extremal.model.averaged or extremal.model.terms.smooth)
+    return Unreached(failures(extremal)) if is_true else Stalled("the budget could not be lowered")
 
 
 def _require_reach(extremal: E) -> None:
-    lack, gain = np.log(max(failures(extremal) / budget(extremal), 1e-9)), _yield(extremal)
-    if extremal.is_least_time and extremal.holds_reliability and gain < 0.3 and lack > 5 * gain:
-        # The duration would grow more than a hundredfold. But a flight that waits for other revolutions may do better.
-        raise Unreached(failures(extremal))
+    lack, gain = np.log(max(failures(extremal) / budget(extremal), 1e-9)), yield_of(extremal)
+    if extremal.is_least_time:
+        if gain < 0.3 and lack > gain:  # A flight that waits for other revolutions may do better.
+            raise _unreached(extremal)
+        return
     if gain < SPENT and lack > 3 * gain and not extremal.model.terms.smooth:
         # The fuel reaches the least failures at a fold. The other costs only come near them, as they grow for ever.
-        is_exact = extremal.model.law is Law.SWITCHED or share(extremal) > 1 - 1e-6
+        is_exact = (extremal.model.law is Law.SWITCHED or share(extremal) > 1 - 1e-6) and not extremal.model.averaged
         least = min(failures(extremal), extremal.z[Extra.FAILURE_UNIT])
-        raise out_of_reach(extremal, least * (1 if is_exact else 1 - gain / 2), is_exact)
+        if extremal.model.averaged and lack < 0.02:
+            raise _unreached(extremal)  # So near the bound, only the full model can tell.
+        raise out_of_reach(
+            extremal, least * (1 if extremal.model.law is Law.SWITCHED or is_exact else 1 - gain / 2), is_exact
+        )
     if lack > 0 and extremal.model.law is Law.SWITCHED and mass(extremal, extremal.values[Row.SPENT]) < LEAST_MASS:
         raise out_of_reach(extremal, failures(extremal), is_exact=False)
 

@@ -2,28 +2,14 @@
 
 import numpy as np
 
-from lotraj.astro.failures import rate_variables
-from lotraj.control.layout import Law, Seen, Var, Y
+from lotraj.control.layout import Law, Seen, Var
 from lotraj.control.terms import Extra
-from lotraj.numerics.fields import Array
-from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
-from lotraj.problems.indirect.extremal import E, Survey
+from lotraj.problems.indirect.counting import rates_along
+from lotraj.problems.indirect.extremal import E
 from lotraj.problems.indirect.pricing import budget, chooses
 
 TIE_BIAS = 0.1
-
-
-def rates_along(extremal: E, survey: Survey) -> dict[str, Array]:
-    """The failure rates at full setting and at rest, in the user's units, by their keys."""
-    units, reliability, (y, seen, dt) = extremal.problem.units, extremal.problem.propelled.reliability, survey
-    radius = y[:, Y.P] / np.sqrt(np.abs(seen[:, Seen.LONGITUDE_RATE] * y[:, Y.P] ** 1.5))
-    running = np.cumsum(dt * seen[:, Seen.RUNNING])
-    names = rate_variables(y[:, Y.CLOCK] * units.time_days, radius * units.length_km, running * units.time_days)
-    rates = {key: getattr(reliability, key) for key in ("failure_rate", "idle_failure_rate")}
-    return {
-        key: (rate.evaluate(names, np) if isinstance(rate, Formula) else rate) + 0 * dt for key, rate in rates.items()
-    }
 
 
 def throttled_back(free: E) -> E:
@@ -61,7 +47,7 @@ def evenly_interrupted(free: E) -> E:
 
 def biased(extremal: E, bias: float, duty: float = 1.0) -> E:
     """A guess with a bias in its switching function, under which the engine runs for the share `duty` of the time."""
-    if extremal.model.terms.motion != "orbit" or extremal.model.law is not Law.POWER_LIMITED:
+    if extremal.model.terms.motion != "orbit" or extremal.model.averaged or extremal.model.law is not Law.POWER_LIMITED:
         return extremal.but({Var.BIAS: bias})
     # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
     launch, angle = extremal.shooting.launch(extremal.z), np.pi * duty

@@ -3,9 +3,11 @@
 import numpy as np
 
 from lotraj.control.layout import Var
+from lotraj.control.terms import Extra
 from lotraj.errors import NoSolutionError
 from lotraj.mission.kinds.maneuver import Maneuver
 from lotraj.problems.indirect import engine_stages as links
+from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.attempts import first_success
 from lotraj.problems.indirect.engines import with_engine, with_final_costate
 from lotraj.problems.indirect.stages import staged
@@ -23,7 +25,7 @@ def solve_maneuver(mission: Maneuver, monitor: Monitor, guess: Result | None = N
     """A guess saves nothing here, and is not used."""
     try:
         with np.errstate(all="ignore"), monitor.allowance(ALLOWANCE):
-            best = with_engine(_plain(coast(mission, monitor)), lambda extremal: extremal)
+            best = with_engine(_plain(coast(mission, monitor)), _Aids())
             # Where only a faint bias places the switches, they are known no better than in the search.
             if not best.z[Var.BIAS]:
                 best = best.but(tolerance=float(np.clip(mission.tolerance / 100, 1e-13, 1e-9)))
@@ -33,6 +35,13 @@ def solve_maneuver(mission: Maneuver, monitor: Monitor, guess: Result | None = N
             f"not converged: the stage '{monitor.last_stage}' stalled ({error}). Try a nearby, easier manoeuvre."
         ) from error
     return verified(result, monitor, "Try a slightly different duration.")
+
+
+class _Aids(Aids[Extremal]):
+    def least_fuel(self, fastest: Extremal, duration: float, roughly: bool) -> Extremal:
+        start = coast(fastest.problem.mission, fastest.problem.monitor)
+        start = start.but({Var.LOG_DURATION: np.log(duration), Extra.TIME_SCALE: duration})
+        return _least_fuel(links.least_thrust(links.power_limited(start)))
 
 
 def _plain(start: Extremal) -> Extremal:

@@ -6,9 +6,9 @@ from lotraj.control.layout import Law, Row, Seen, Y
 from lotraj.mission import to_document
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.counting import reliabilities
 from lotraj.problems.indirect.engines import engine_figures, tie_break, with_power_plant
 from lotraj.problems.indirect.history import count_switches, engine_states, rows, settings
-from lotraj.problems.indirect.reliability import reliabilities
 from lotraj.problems.indirect.stages import mass, squared_acceleration
 from lotraj.problems.maneuver.setup import Extremal
 from lotraj.results import steering

@@ -13,8 +13,8 @@ from lotraj.problems.indirect.engine_stages import ROUNDING_FLOOR
 from lotraj.problems.indirect.engines import with_engine
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer.aids import TransferAids
 from lotraj.problems.transfer.bounds import allowance, check_size
-from lotraj.problems.transfer.chain import searched
 from lotraj.problems.transfer.coast import empty_transfer
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
@@ -22,6 +22,7 @@ from lotraj.problems.transfer.ranges import within_ranges
 from lotraj.problems.transfer.report import verified_result
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.verified import FailedVerificationError
 from lotraj.results.result import Result
 
@@ -45,7 +46,7 @@ def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
         try:
             best = best_extremal(transfer, guess)
             with monitor.allowance(2 * allowance(best.revolutions)):
-                best = with_engine(best, staged("range search", searched))
+                best = with_tesserals(with_engine(best, TransferAids()))
             return result_of(best)
         except ArithmeticError as error:
             raise NoSolutionError(

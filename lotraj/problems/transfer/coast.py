@@ -5,7 +5,7 @@ import numpy as np
 from lotraj.astro.elements import mean_anomaly, true_anomaly
 from lotraj.control.layout import ELEMENTS, Law, Var, Y
 from lotraj.control.models import Model
-from lotraj.problems.indirect.reliability import with_failure_rate
+from lotraj.problems.indirect.counting import with_failure_rate
 from lotraj.problems.transfer.eclipses import shaded
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import nearest_turn

@@ -12,8 +12,8 @@ from lotraj.control.models import turn
 from lotraj.mission.motion import window_days
 from lotraj.numerics.fields import Array
 from lotraj.numerics.ode import Path
+from lotraj.problems.indirect.counting import reliabilities
 from lotraj.problems.indirect.history import engine_states, rows
-from lotraj.problems.indirect.reliability import reliabilities
 from lotraj.problems.indirect.stages import mass, mass_slope
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.setup import TURN

@@ -21,16 +21,17 @@ def unaveraged(family: Extremal) -> Extremal:
 
 def _unaveraged(family: Extremal) -> Extremal:
     """Go straight to the true engine. Failing that, solve the full model with a soft one, and then harden it."""
-    law = family.model.law
+    law, is_smooth = family.model.law, family.model.terms.smooth
     true_law = Law.SWITCHED if law is Law.SMOOTHED else law
     hard = family.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR if _primer_vanishes(family) else NO_FLOOR)})
     try:
-        return first_success(lambda guess: guess.solved(yielding=True, steps=8), _guesses(hard, true_law))
+        exact = (g.with_terms(smooth=False) if is_smooth else g for g in _guesses(hard, true_law))
+        return first_success(lambda guess: guess.solved(yielding=True, steps=8), exact)
     except ArithmeticError:
-        if law not in (Law.SMOOTHED, Law.ALWAYS_ON):
+        if law not in (Law.SMOOTHED, Law.ALWAYS_ON) and not is_smooth:
             raise
     soft = first_success(lambda guess: guess.solved(yielding=True), _guesses(family, law))
-    return switched(soft) if law is Law.SMOOTHED else without_floor(soft)
+    return switched(soft) if law is Law.SMOOTHED or is_smooth else without_floor(soft)
 
 
 def _primer_vanishes(family: Extremal) -> bool:

@@ -1,0 +1,105 @@
+"""The routes from a flight that ignores its failures to one that keeps to their budget, and the order of trying them.
+
+Over many revolutions the arcs are first shaped in the averaged model. There they grow smoothly, while in the full one
+each is born by itself, and the best angular range moves away meanwhile.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Generic
+
+import numpy as np
+
+from lotraj.control.layout import Law, Var
+from lotraj.numerics.formula import Formula
+from lotraj.problems.indirect.aids import Aids
+from lotraj.problems.indirect.engine_stages import sharpened, smoothing_for, switched, without_bias
+from lotraj.problems.indirect.extremal import E
+from lotraj.problems.indirect.pricing import Unreached, entered, failures, held, walked
+from lotraj.problems.indirect.slowing import slowed
+from lotraj.problems.indirect.throttling import biased, evenly_interrupted, spread, throttled_back
+
+log = logging.getLogger("lotraj")
+
+SMOOTH, SHARP, BIAS = 0.2, 0.02, 0.2
+WHILE_SMOOTH = (0.3, 0.9)
+"""The shares of the failures between which the switches are made exact. Beyond them the arcs are too short."""
+FAINT_BIAS = 1e-5
+TIE = 0.02
+"""An engine whose switching function varies by less along the free flight may run anywhere."""
+
+Route = Callable[[E], E]
+
+
+def budgeted(free: E, aids: Aids[E], preferred: tuple[Route[E], ...] = ()) -> E:
+    """Raises Unreached if every route stalls."""
+    least = failures(free)
+    for route in (*preferred, *_Routes(aids).suiting(free)):
+        try:
+            with aids.allowance(free):
+                return route(free)
+        except ArithmeticError as error:
+            log.debug("%s stalled: %s", route.__name__, error)
+            least = min(least, error.least) if isinstance(error, Unreached) else least
+    raise Unreached(least)
+
+
+class _Routes(Generic[E]):
+    def __init__(self, aids: Aids[E]) -> None:
+        self.aids = aids
+
+    def suiting(self, free: E) -> list[Route[E]]:
+        is_long = self.aids.averaging_helps(free)
+        if free.is_least_time:
+            return [self.by_duration, self.exactly] if is_long else [self.exactly, self.by_duration]
+        terms, law, reliability = free.model.terms, free.model.law, free.problem.propelled.reliability
+        routes: list[Route[E]] = [self.exactly, self.by_smoothing, self.with_bias]
+        guesses: list[Route[E]] = []
+        if terms.levels:
+            return routes if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
+        if law is Law.POWER_LIMITED and terms.throttles:
+            return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.exactly]
+        if law is Law.POWER_LIMITED and spread(free) < TIE:
+            if not any(isinstance(rate, Formula) for rate in (reliability.failure_rate, reliability.idle_failure_rate)):
+                guesses, routes = [self.by_tie], [self.with_bias]
+            elif terms.motion == "orbit":
+                routes = [self.with_bias, self.exactly]
+        elif terms.throttles and free.z[Var.BIAS]:
+            routes = [self.exactly, self.with_bias]
+        # The averaged shadow needs smoothed switches, and so does the birth of the first arcs.
+        needs_smoothing = terms.eclipses or law is not Law.SWITCHED
+        guides = [route for route in routes if is_long and not (needs_smoothing and route == self.exactly)]
+        return [*guesses, *map(self.on_average, guides), *routes]
+
+    def on_average(self, route: Route[E]) -> Route[E]:
+        def averaging(free: E) -> E:
+            guess = self.aids.averaged(free)
+            with self.aids.allowance(guess):
+                guide = route(guess)
+            return walked(self.aids.full(guide))
+
+        averaging.__name__ = f"{route.__name__} on average"
+        return averaging
+
+    def exactly(self, free: E) -> E:
+        return walked(entered(free.solved() if free.model.averaged else free))
+
+    def by_smoothing(self, free: E) -> E:
+        width = SMOOTH if free.model.law is Law.POWER_LIMITED or not free.model.averaged else smoothing_for(free)
+        soft = entered(free.with_terms({Var.LOG_SMOOTHING: np.log(width)}, smooth=True).solved(yielding=True))
+        sharp = sharpened(walked(soft if soft.holds_reliability else held(soft), *WHILE_SMOOTH), min(SHARP, width))
+        return walked(sharp if free.model.averaged and free.model.terms.eclipses else switched(sharp))
+
+    def with_bias(self, free: E) -> E:
+        return walked(without_bias(self.by_smoothing(biased(free, BIAS))))
+
+    def by_tie(self, free: E) -> E:
+        # A bias that is fainter than the ripple of |A| no longer places the arcs.
+        faint = {Var.BIAS: max(2 * spread(free), FAINT_BIAS)}
+        return walked(walked(evenly_interrupted(free)).moved(faint, yielding=True))
+
+    def by_guess(self, free: E) -> E:
+        return walked(throttled_back(free))
+
+    def by_duration(self, free: E) -> E:
+        return slowed(free, self.aids)
