@@ -8,9 +8,12 @@ from astropy.utils import iers
 from numpy.testing import assert_allclose
 from oem import OrbitEphemerisMessage
 from scipy.spatial.transform import Rotation
-from support import FUNCTIONALS, SHORT, columns, invoke, mission_from, orbit, shipped, solved
+from support import FUNCTIONALS, ROOT, SHORT, columns, invoke, mission_from, orbit, shipped, solved
 
 import lotraj
+from lotraj.astro.bodies import BODIES
+from lotraj.astro.forces.coast import kepler_coast
+from lotraj.results.stored import open_result
 
 EPOCH = "2021-03-04T05:06:07"
 SPARSE = {"output": {"samples_per_revolution": 4}}
@@ -143,3 +146,19 @@ def test_a_tampered_result_is_not_exported(folder):
     np.save(folder / "steering.npy", pieces)
     outcome = invoke("export", folder, "--epoch", EPOCH)
     assert (outcome.exit_code, outcome.stdout) == (3, "")
+
+
+def test_a_tour_is_within_ten_metres_of_its_rows_and_of_a_coast_between_them(tmp_path):
+    result = open_result(ROOT / "tests/results/tour")
+    message, rows, departure = exported(result, tmp_path), result.trajectory, Time(result.summary["departure_utc"][:-1])
+    assert worst_miss_m(message, result, departure) < 10
+
+    coasting = np.flatnonzero((result.controls["thrust_n"][:-1] == 0) & (np.diff(rows["time_days"]) > 0))
+    assert len(coasting) > 10
+    for row in coasting[::4]:
+        # The rows are consistent only to the optimiser's tolerance, so the coast is the mean of those from both sides.
+        days, states = rows["time_days"][row : row + 2], columns(rows, "x_km y_km z_km vx_km_s vy_km_s vz_km_s")[row:]
+        halves = zip(states, np.diff(days) * [43200, -43200], strict=False)
+        middle = np.mean([kepler_coast(y[:3], y[3:], BODIES["sun"].mu_km3_s2, seconds)[0] for y, seconds in halves], 0)
+        found = message(departure + TimeDelta(days.mean(), format="jd")).position
+        assert np.linalg.norm(found - middle) < 0.01

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 from support import FUNCTIONALS, ROOT, SHORT, contents, invoke, mission_from, orbit, run, solved
 
+from lotraj.astro.bodies import AU_KM
 from lotraj.mission import to_document
 from lotraj.results.figures.choice import result_figures, study_figures
 from lotraj.results.figures.shown import show_results
@@ -127,6 +128,14 @@ def test_a_tour_meets_its_planets_on_its_path():
     assert [text.get_text().split()[0] for text in above.texts] == ["Earth", "Mars", "Jupiter"]
     legs = np.vstack([line(above, "thrust"), line(above, "coast")])
     assert all(np.nanmin(np.hypot(*(legs - text.xy).T)) < 1e-5 for text in above.texts)
+
+
+def test_an_impulse_is_marked_where_it_is_given(tmp_path):
+    tour = open_result(ROOT / "tests/results/tour")
+    impulses = [{"date": str(tour.trajectory["utc"][40])}]
+    replace(tour, summary=tour.summary | {"impulses": impulses}).save(tmp_path)
+    place_au = [tour.trajectory[name][40] / AU_KM for name in ("x_km", "y_km")]
+    assert line(painted("path", tmp_path).axes[0], "impulse")[0] == approx(place_au)
 
 
 def test_the_shadow_is_marked(short, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from support import SHORT, invoke, mission_from, shipped, solved
 
 import lotraj
-from lotraj.results.flight import flight_of
+from lotraj.results.transfer.flight import flight_of
 
 EARTH_KM = 6378.137
 TURN_THE_PLANE = {

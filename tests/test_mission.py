@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from lotraj.astro.bodies import BODIES, Body
+from lotraj.errors import InputError
 from lotraj.mission import (
     Engine,
     Mission,
@@ -165,3 +166,8 @@ def test_the_reference_names_every_key_and_its_example_is_valid(tmp_path):
 )
 def test_a_name_becomes_one_safe_folder(name, folder):
     assert folder_name(name) == folder
+
+
+def test_an_altitude_whose_radius_could_not_be_read_back_is_refused():
+    with pytest.raises(InputError, match="beyond the limit"):
+        load(Path(__file__).parent.parent / "missions/leo-geo.yaml", ["target_orbit={altitude: 1e12}"])

@@ -8,7 +8,7 @@ from support import orbit, shipped, solved
 
 import lotraj
 from lotraj.mission.reader import read_draft
-from lotraj.results.verification import verify
+from lotraj.results.transfer.verification import verify
 from lotraj.studies.parameter import grid_axis
 
 POWER = {"model": "power-limited", "power": 40_000}

@@ -14,7 +14,7 @@ from lotraj.control.layout import Var, slope_row
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
-from lotraj.results.verification import verify
+from lotraj.results.transfer.verification import verify
 
 UTC = "2021-03-04T05:06:07"
 MEETING = f"""\

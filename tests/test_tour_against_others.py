@@ -6,7 +6,6 @@ import re
 
 import numpy as np
 import pytest
-from oem import OrbitEphemerisMessage
 from scipy.integrate import solve_ivp
 from support import columns, invoke, mission_from, shipped, summary_in
 
@@ -183,13 +182,6 @@ def test_verify_finds_a_spoilt_tour(to_jupiter, tmp_path, spoil, message):
     spoil(summary)
     (tmp_path / "summary.json").write_text(json.dumps(summary))
     assert re.search(message, "\n".join(verify_folder(tmp_path).faults))
-
-
-def test_export_ends_where_the_table_does(to_jupiter, tmp_path):
-    to_jupiter.save(tmp_path / "tour")
-    assert invoke("export", tmp_path / "tour", "--format", "oem", "-o", tmp_path / "tour.oem").exit_code == 0
-    last = list(OrbitEphemerisMessage.open(tmp_path / "tour.oem").segments[-1].states)[-1]
-    assert last.position == pytest.approx(columns(to_jupiter.trajectory, "x_km y_km z_km")[-1], abs=100)
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,7 @@ def load(tmp_path, text, *overrides):
         ("min_altitude: 300", "date: 2029-01-01", r"line 6: itinerary.1.date: must be on or after 2030-01-02"),
         ("min_altitude: 300", "date: [2031-01-01, 2030-06-01]", r"line 6: .*closes before it opens"),
         ("min_altitude: 300", "date: 2035-01-01", r"line 9: duration: does not fit the itinerary's dates"),
+        ("min_altitude: 300", "date: [2030-06-01,\n      2030-13-01]", r"line 7: itinerary.1.date: .*2030-13-01"),
         ("2030-01-01", "2060-01-01", r"line 5: itinerary.0.date: the DE421 ephemeris covers only"),
         ("date: 2030-01-01, ", "", r"line [45]: itinerary.0.date: a free launch needs an earliest date"),
         ("duration: 900 d\n", "", r"duration: missing: with no limit on time"),

@@ -49,9 +49,13 @@ class _Messages(logging.Handler):
     def __init__(self, say: Callable[[str], object]) -> None:
         super().__init__()
         self.say = say
+        self.said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        message = ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        if message not in self.said:
+            self.said.add(message)
+            self.say(message)
 
 
 def _print(message: str) -> None:

@@ -18,11 +18,28 @@ class SetAlone(str):
     """An item of a list that `--set` gave. Its unit, or the lack of one, says nothing of the other items."""
 
 
+class ItemError(ValueError):
+    """The fault of one item of a list, which may stand on a line of its own."""
+
+    def __init__(self, index: int, error: ValueError) -> None:
+        super().__init__(str(error))
+        self.index = index
+
+
 class Reader:
     """Annotates a key with the function that reads it, which raises ValueError with the cause and the remedy."""
 
     def __init__(self, read: Callable[[Any], Any], json_schema: dict[str, Any], unit: str = "") -> None:
         self.read, self.json_schema, self.unit = read, json_schema, unit
+
+    def read_each(self, values: Sequence[object]) -> list[Any]:
+        items = []
+        for index, value in enumerate(values):
+            try:
+                items.append(self.read(value))
+            except ValueError as error:
+                raise ItemError(index, error) from None
+        return items
 
 
 def quantity(dimension: Dimension, bounds: tuple[float, float], remedy: str = "") -> Reader:
@@ -71,7 +88,7 @@ def vector(dimension: Dimension, greatest: float) -> Reader:
             raise ValueError(f"{describe(value)} is not a vector. Write [x, y, z].")
         if len(value) != 3:
             raise ValueError(f"has {len(value)} components. Write [x, y, z], with no comma inside a number.")
-        numbers = tuple(component.read(item) for item in value)
+        numbers = tuple(component.read_each(value))
         # In `[1, 2, 3 m]` the unit may be meant for all three.
         written = [
             (item, number) for item, number in zip(value, numbers, strict=True) if not isinstance(item, SetAlone)

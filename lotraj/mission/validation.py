@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lotraj.mission.fields import ItemError
 from lotraj.mission.findings import Findings, Key, describe, listing, nearest
 from lotraj.mission.kinds import MODULES, kind_named
 from lotraj.mission.outline import ANY, Outline, children
@@ -115,7 +116,8 @@ def _read(value: Any, form: Form, key: Key, findings: Findings) -> Any:
             return _read_list(value, form.item, key, findings)
         raise ValueError(f"{describe(value)} is not {_wanted(form)}.")
     except ValueError as error:
-        findings.add(key, str(error))
+        at = (*key, str(error.index)) if isinstance(error, ItemError) else key
+        findings.add(key, str(error), findings.place_of(at))
         return _FAULTY
 
 

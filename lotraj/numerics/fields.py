@@ -33,6 +33,12 @@ def address_of(array: NDArray[Any]) -> int:
     return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
 
 
+def aligned_zeros(count: int) -> Array:
+    """Zeros that start on a cache line. Vector loads that straddle two take twice as long."""
+    memory = np.zeros(count + 8)
+    return memory[-address_of(memory) % 64 // 8 :][:count]
+
+
 class Field:
     """Compiled code with its context. `keep` holds whatever the context points to."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lotraj.numerics.abi import BLOCK, DENSE_TERMS, WORK_VECTORS, Job, Status, Step
-from lotraj.numerics.fields import Array, Field, address_of, loop
+from lotraj.numerics.fields import Array, Field, address_of, aligned_zeros, loop
 
 _HEAD = len(Step)
 _NO_RESULTS = (0,) * (len(Job) - Job.STEPS)
@@ -138,7 +138,7 @@ def _run(
     limits = np.empty(2 * size + stride)
     limits[0], limits[1 + 2 * size :] = accuracy.longest_step, moved
     limits[1 : 1 + size], limits[1 + size : 1 + 2 * size] = accuracy.relative, accuracy.absolute
-    work = _aligned_zeros(WORK_VECTORS * -(-size * stride // BLOCK) * BLOCK)
+    work = aligned_zeros(WORK_VECTORS * -(-size * stride // BLOCK) * BLOCK)
     record = np.empty((capacity, _HEAD + DENSE_TERMS * size))
     status = loop("integrate", 7)(*map(address_of, (job, breaks, y, table, limits, work, record)))
     if status == Status.RECORD_FULL:
@@ -147,9 +147,3 @@ def _run(
         flown = Path(record[: job[Job.RECORDED]]) if job[Job.RECORDED] else None
         raise IntegrationError(Status(status).name.lower().replace("_", " "), int(job[Job.STEPS]), flown)
     return job, work, record
-
-
-def _aligned_zeros(count: int) -> Array:
-    """Zeros that start on a cache line, which is where vector loads are quickest."""
-    memory = np.zeros(count + 8)
-    return memory[-address_of(memory) % 64 // 8 :]

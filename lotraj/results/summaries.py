@@ -57,6 +57,10 @@ class _Flyby(_Strict):
     turn_deg: float
 
 
+class _Impulse(_Strict):
+    date: str
+
+
 class _Tour(_Summary):
     cost: float
     duration_days: float
@@ -66,6 +70,7 @@ class _Tour(_Summary):
     arrival_utc: str
     legs: list[_Leg]
     flybys: list[_Flyby]
+    impulses: list[_Impulse]
 
 
 class _Control(_Strict):

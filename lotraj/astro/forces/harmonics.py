@@ -10,6 +10,7 @@ import numpy as np
 
 from lotraj.astro.elements import Array
 from lotraj.astro.forces.layout import DERIVATIVES, TAYLOR, Harmonics
+from lotraj.numerics.fields import aligned_zeros
 
 
 def harmonics_table(cosines: Array, sines: Array, order: int, radius: float) -> Array:
@@ -34,15 +35,8 @@ def harmonics_table(cosines: Array, sines: Array, order: int, radius: float) -> 
     second = np.sqrt((2 * n + 1) * ((n - 1) ** 2 - m**2) / (np.abs(2 * n - 3) * (n**2 - m**2)))
     head = np.zeros(Harmonics.DATA)
     head[: Harmonics.TERMS + 1] = radius, degree, order, len(n)
-    return _aligned(np.concatenate([head, taylor.ravel(), np.column_stack([first, second]).ravel()]))
-
-
-def _aligned(table: Array) -> Array:
-    """A copy that starts on a cache line. Vector loads that straddle two take twice as long."""
-    memory = np.empty(len(table) + 8)
-    copy = memory[-memory.ctypes.data % 64 // 8 :][: len(table)]
-    copy[:] = table
-    return copy
+    parts = [head, taylor.ravel(), np.column_stack([first, second]).ravel()]
+    return np.concatenate(parts, out=aligned_zeros(sum(map(len, parts))))
 
 
 def _derivative(field: np.ndarray, axis: str) -> np.ndarray:

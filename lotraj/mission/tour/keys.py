@@ -46,7 +46,7 @@ def _date(value: object) -> Span | None:
         return Span(*[DATE.read(value)] * 2)
     if len(value) != 2:
         raise ValueError(f"has {len(value)} items. Write one date, or a window as [FROM, TO].")
-    first, last = map(DATE.read, value)
+    first, last = DATE.read_each(value)
     if first > last:
         raise ValueError("the window closes before it opens. Write the earlier date first.")
     return Span(first, last)

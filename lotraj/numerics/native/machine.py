@@ -33,15 +33,9 @@ def at(_: Any, pointer: Any, offset: Any) -> Any:
     return pointer(pointer, types.int64), lambda _c, builder, _s, args: builder.gep(args[0], [args[1]])
 
 
-def _cast_to(kind: Any) -> Any:
-    @intrinsic
-    def cast(_: Any, address: Any) -> Any:
-        return kind(types.int64), lambda c, builder, _s, args: builder.inttoptr(args[0], c.get_value_type(kind))
-
-    return cast
-
-
-doubles_at, words_at = _cast_to(DOUBLES), _cast_to(WORDS)
+@intrinsic
+def doubles_at(_: Any, address: Any) -> Any:
+    return DOUBLES(types.int64), lambda c, builder, _s, args: builder.inttoptr(args[0], c.get_value_type(DOUBLES))
 
 
 @intrinsic

@@ -14,8 +14,8 @@ from lotraj.mission import Mission, Orbit, objective, to_document
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.ends import bounded_names
 from lotraj.problems.verified import verified
-from lotraj.results.ranges import CYCLIC, ENDS, anomaly_deg, excesses, ranges_of
 from lotraj.results.result import Result
+from lotraj.results.transfer.ranges import CYCLIC, ENDS, anomaly_deg, excesses, ranges_of
 
 Chosen = dict[str, dict[str, float]]
 """The values of the elements that are not given, by end and name."""

@@ -1,13 +1,13 @@
-"""A result as an ephemeris for other tools. A kind of mission takes part through `course` in `results.kinds`."""
+"""A result as an ephemeris for other tools. A kind takes part through `course` in a module of its name."""
 
 import os
 from collections.abc import Iterable, Iterator
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.mission.kinds import MODULES
-from lotraj.results.export import transfer
 from lotraj.results.export.course import Course
 from lotraj.results.export.oem import ORIGINATOR, Labels, message
 from lotraj.results.result import Result
@@ -27,10 +27,9 @@ def oem_of(folder: str, object_name: str | None, **labels: str | None) -> Iterat
 
 def _course_of(result: Result) -> Course:
     kind = result.summary["kind"]
-    module = transfer if MODULES[kind] == "transfer" else import_module(f"lotraj.results.kinds.{MODULES[kind]}")
-    if not hasattr(module, "course"):
+    if not find_spec(module := f"{__name__}.{MODULES[kind]}"):
         raise InputError(f"a {kind} mission has no orbit to export. Its states are in its trajectory table.")
-    return module.course(result)
+    return import_module(module).course(result)
 
 
 def check_free(path: Path) -> None:

@@ -8,9 +8,9 @@ from lotraj.astro.elements import Array
 from lotraj.errors import InputError
 from lotraj.mission import Mission, from_document
 from lotraj.results.export.course import Course
-from lotraj.results.flight import flight_of
 from lotraj.results.result import Result
 from lotraj.results.steering import Piece, switch_places
+from lotraj.results.transfer.flight import flight_of
 
 _STATE = ("time_days", "x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from lotraj.astro.elements import Array
 from lotraj.errors import InputError
+from lotraj.results.folder import TWO_BODY
 from lotraj.results.result import TABLES, TEXT_COLUMNS
 from lotraj.results.stored import open_result
 
-TWO_BODY = "two-body"
 LARGEST = 1e100
 """A larger number comes from a damaged file, and would overflow an axis."""
 

@@ -30,8 +30,10 @@ class Views:
         for (first, second), axes in self.panels.items():
             axes.plot(points_km[:, first] / self.km, points_km[:, second] / self.km, **style)
 
-    def mark(self, point_km: Array, marker: str, text: str, face: str = "black") -> None:
-        self.plot(point_km[None], marker=marker, linestyle="", color="black", mfc=face, zorder=5, **keyed(text))
+    def mark(self, point_km: Array, marker: str, text: str, face: str = "black", size: float = 6) -> None:
+        """A large mark lies under the small ones."""
+        style = {"marker": marker, "markersize": size, "mfc": face, "zorder": 5 - size / 100}
+        self.plot(point_km[None], linestyle="", color="black", **style, **keyed(text))
 
     def note(self, point_km: Array, text: str) -> None:
         box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}

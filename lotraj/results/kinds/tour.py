@@ -2,14 +2,9 @@
 
 import numpy as np
 
-from lotraj.astro.bodies import DAY_S
-from lotraj.astro.elements import Array
-from lotraj.mission import from_document
-from lotraj.results.export.course import Course
 from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
-from lotraj.results.tour.flight import fly
-from lotraj.results.tour.layout import POSITION, VELOCITY, Piece
+from lotraj.results.tour.layout import Piece
 from lotraj.results.tour.verification import verify
 
 _COLUMNS = {
@@ -17,7 +12,6 @@ _COLUMNS = {
     "controls": "time_days thrust_n ux uy uz",
     "costates": "time_days",
 }
-SHORTEST_EXPORTED_DAYS = 1e-6
 
 
 def _steering_fault(result: Result) -> str | None:
@@ -34,22 +28,6 @@ def _steering_fault(result: Result) -> str | None:
     if (np.abs(lengths - 1) > 1e-9).any() or (throttles < 0).any() or (throttles > 1).any():
         return "a direction is not of unit length, or a throttle lies outside 0 to 1"
     return None
-
-
-def course(result: Result) -> Course:
-    mission = from_document(result.summary["mission"], "summary.json")
-    flown, pieces = fly(mission, result), result.steering
-    pieces = pieces[pieces[:, Piece.END] - pieces[:, Piece.START] > SHORTEST_EXPORTED_DAYS]
-    # A coast is smooth across its pieces.
-    pieces = pieces[(pieces[:, Piece.THROTTLE] > 0) | (np.diff(pieces[:, Piece.ARC], prepend=-1) != 0)]
-
-    def states(numbers: np.ndarray, days: Array) -> tuple[Array, Array, Array]:
-        found = flown.states(pieces[numbers, Piece.ARC].astype(int), days)
-        return days * DAY_S, found[:, POSITION], found[:, VELOCITY]
-
-    epoch = flown.launch if mission.epoch is None else mission.epoch
-    breaks = np.append(pieces[:, Piece.START], result.steering[-1, Piece.END])
-    return Course("sun", mission.frame, epoch, flown.launch - epoch, breaks, 5.0, states)
 
 
 CHECKS = Checks(verify, _COLUMNS, _steering_fault)

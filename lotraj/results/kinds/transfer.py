@@ -3,7 +3,7 @@
 from lotraj.results.kinds import Checks
 from lotraj.results.result import Result
 from lotraj.results.steering import CHANNELS, TERMS, Piece, disorder
-from lotraj.results.verification import verify
+from lotraj.results.transfer.verification import verify
 
 _COLUMNS = {
     "trajectory": "time_days x_km y_km z_km vx_km_s vy_km_s vz_km_s mass_kg a_km e i_deg raan_deg argp_deg revolution",

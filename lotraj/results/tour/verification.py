@@ -22,8 +22,8 @@ from lotraj.results.tour.layout import (
     Piece,
     switch_count,
 )
+from lotraj.results.transfer.verification import SAMPLED
 from lotraj.results.verdict import Verdict, examined
-from lotraj.results.verification import SAMPLED
 
 THRESHOLD = 1e-6
 """Of every miss, relative to the distance from the Sun, to the speed about it, or to the launch mass."""

@@ -10,12 +10,12 @@ from lotraj.mission.motion import elements_of, state_of, tilted, window_days
 from lotraj.results import steering
 from lotraj.results.engine_checks import check_engine, thrust_of
 from lotraj.results.extremes import least_radius
-from lotraj.results.flight import averaged_coast, engine_of, flight_of, row_states
 from lotraj.results.misses import Miss, miss_of_orbit, miss_of_state, orbit_vectors
-from lotraj.results.ranges import check_ranges
 from lotraj.results.result import Result
 from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
+from lotraj.results.transfer.flight import averaged_coast, engine_of, flight_of, row_states
+from lotraj.results.transfer.ranges import check_ranges
 from lotraj.results.verdict import Verdict, examined
 
 THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}

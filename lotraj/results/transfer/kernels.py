@@ -7,9 +7,9 @@ import casadi as ca
 from lotraj.astro.forces.compiled.model import perturbation
 from lotraj.astro.forces.layout import Local
 from lotraj.numerics.native.emit import Kernel, compile_kernels
-from lotraj.results.flight_layout import CLOCK, FIRST, MASS, SECOND, STATES, Input
 from lotraj.results.shadow import cone_depth
 from lotraj.results.steering import CHANNELS, LAW_LONGITUDES, TERMS, Law, Piece
+from lotraj.results.transfer.layout import CLOCK, FIRST, MASS, SECOND, STATES, Input
 
 CONTENTS = "the equations of the independent flight"
 

@@ -12,10 +12,10 @@ from lotraj.mission.motion import forces_of
 from lotraj.numerics.fields import Array, Field, added, gauss_nodes, over_arcs, summed
 from lotraj.numerics.library import load_library
 from lotraj.numerics.ode import Accuracy, System, trace
-from lotraj.results.flight_layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
 from lotraj.results.result import Result, Table
 from lotraj.results.shadow import sun_km
 from lotraj.results.steering import CHANNELS, TERMS, Law, Piece, fit, nodes_between, with_setting
+from lotraj.results.transfer.layout import CLOCK, DELTA_V, FIRST, MASS, SECOND, STATES, Input
 
 PIECES_AT_ONCE = 4000
 """A long flight goes in batches, to bound its memory."""
@@ -153,7 +153,7 @@ def averaged_coast(mission: Mission, start: tuple[Array, Array], days: float) ->
 
 def _rates(averaged: bool, surroundings: Surroundings | None, shaded: bool) -> Field:
     def kernel(name: str, *options: str) -> int:
-        return load_library("lotraj.results.symbolic.flights", *options).address(name)
+        return load_library("lotraj.results.transfer.kernels", *options).address(name)
 
     if not averaged:
         if surroundings is None:

@@ -1,0 +1,1 @@
+"""The independent flight of a transfer or a rendezvous, and its judgement."""
