@@ -22,6 +22,7 @@ from lotraj.problems.indirect.throttling import biased, evenly_interrupted, spre
 log = logging.getLogger("lotraj")
 
 SMOOTH, SHARP, BIAS = 0.2, 0.02, 0.2
+SMOOTH_NODES = 64
 WHILE_SMOOTH = (0.3, 0.9)
 """The shares of the failures between which the switches are made exact. Beyond them the arcs are too short."""
 FAINT_BIAS = 1e-5
@@ -86,7 +87,8 @@ class _Routes(Generic[E]):
 
     def by_smoothing(self, free: E) -> E:
         width = SMOOTH if free.model.law is Law.POWER_LIMITED or not free.model.averaged else smoothing_for(free)
-        soft = entered(free.with_terms({Var.LOG_SMOOTHING: np.log(width)}, smooth=True).solved(yielding=True))
+        soft = free.with_terms({Var.LOG_SMOOTHING: np.log(width)}, smooth=True).under(free.model.law, nodes=SMOOTH_NODES)
+        soft = entered(soft.solved(yielding=True))
         sharp = sharpened(walked(soft if soft.holds_reliability else held(soft), *WHILE_SMOOTH), min(SHARP, width))
         return walked(sharp if free.model.averaged and free.model.terms.eclipses else switched(sharp))
 

@@ -16,8 +16,6 @@ ENTERED = 0.97
 """The share of the free flight's failures from which their budget is the better handle."""
 SPENT = 0.01
 """A yield below this means that no cost will buy much more."""
-LOPSIDED = 20.0
-"""The size of |A| from which the costates are scaled back."""
 LEAST_MASS = 1e-6
 CHOICE, CHOICE_IN_ORBIT = 1e-8, 1e-5
 """How closely the best failures are found. The functional errs by the square of that."""
@@ -116,7 +114,7 @@ def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf) -> E:
             return extremal
         step = np.log(wanted / now)
         try:
-            moved = _balanced(extremal.moved({Extra.BUDGET: wanted}, yielding=True, steps=10))
+            moved = _rebudgeted(extremal, wanted)
             extremal = moved.improved(1e-6) if moved.is_least_time and not moved.model.averaged else moved
         except ArithmeticError:
             extremal.problem.monitor.spend(0)
@@ -181,14 +179,22 @@ def _require_reach(extremal: E) -> None:
         raise out_of_reach(extremal, failures(extremal), is_exact=False)
 
 
-def _balanced(extremal: E) -> E:
-    """The same power-limited flight, with gain and costates traded so that |A| stays near 1 while the engine runs."""
-    if extremal.model.law is not Law.POWER_LIMITED or extremal.model.terms.smooth:
-        return extremal
-    z = extremal.z
-    size = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration * share(extremal)))
-    if size < LOPSIDED or extremal.model.terms.throttles or extremal.model.terms.levels:
-        return extremal
-    traded: dict[int, float] = {Var.LOG_THRUST: z[Var.LOG_THRUST] + np.log(size), Var.PSI_SPENT: -1.0}
-    traded |= {Extra.PRICE: z[Extra.PRICE] / size**2, Extra.PSI_RUNNING: z[Extra.PSI_RUNNING] / size}
-    return extremal.scaled(1 / size).but(traded | {Var.BIAS: z[Var.BIAS] / size**2}).corrected()
+def _rebudgeted(extremal: E, wanted: float) -> E:
+    """A power-limited engine gets the gain that keeps |A| near 1 while it runs. That leaves the flight as it is, but
+    makes the costates change least, and keeps a bias or a smoothing in proportion."""
+    goal: dict[int, float] = {Extra.BUDGET: wanted}
+    if extremal.model.law is Law.POWER_LIMITED:
+        z, terms = extremal.z, extremal.model.terms
+        step, power = np.log(wanted / z[Extra.BUDGET]), 1 / z[Extra.EXPONENT] if terms.throttles else 1.0
+        # SPENT is half the gain times the integral of N·|A|².
+        square = 2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration * _duty(extremal) ** power)
+        growth = -step * (power + 1 / max(yield_of(extremal), 0.5))
+        goal[Var.LOG_THRUST] = z[Var.LOG_THRUST] + (np.clip(np.log(square), -abs(step), abs(step)) + growth) / 2
+    return extremal.moved(goal, yielding=True, steps=10)
+
+
+def _duty(extremal: E) -> float:
+    """The share of the time for which the engine runs. For one that throttles, about the mean of Nⁿ."""
+    if extremal.model.terms.throttles:
+        return share(extremal)
+    return float(extremal.values[row_of(Wear.RUNNING)] / extremal.duration)

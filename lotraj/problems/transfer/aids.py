@@ -22,7 +22,6 @@ from lotraj.problems.transfer.unaverage import unaveraged
 
 AVERAGED_ALLOWANCE = 1e5
 """Some hundreds of shots. An averaged step is as dear as a few revolutions of the full model."""
-NODES = 64
 
 
 class TransferAids(Aids[Extremal]):
@@ -40,7 +39,7 @@ class TransferAids(Aids[Extremal]):
         transfer, launch = extremal.transfer, extremal.shooting.launch(extremal.z)
         holds_range = transfer.is_phased or transfer.fixed_range is not None or transfer.mission.revolutions is not None
         secular = Revolution(extremal.model, launch.y, launch.p).secular(launch.span[0], extremal.z[Var.PSI_L])
-        model = replace(extremal.model, averaged=True, tesserals=False, nodes=NODES)
+        model = replace(extremal.model, averaged=True, tesserals=False, nodes=24)
         variables = {Var.PSI_L: secular * holds_range, Var.TESSERALS: 0.0}
         return extremal.but(variables, model=model, holds_range=holds_range, tolerance=GUESS_TOLERANCE).scaled(1.0)
 
