@@ -12,6 +12,7 @@ import numpy as np
 
 from lotraj.control.layout import Law, Var
 from lotraj.numerics.formula import Formula
+from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.engine_stages import sharpened, smoothing_for, switched, without_bias
 from lotraj.problems.indirect.extremal import E
@@ -21,10 +22,13 @@ from lotraj.problems.indirect.throttling import biased, evenly_interrupted, spre
 
 log = logging.getLogger("lotraj")
 
-SMOOTH, SHARP, BIAS = 0.2, 0.02, 0.2
+SMOOTH, BIAS = 0.2, 0.2
+WIDTHS = (0.02, 4e-3, 8e-4, 1.5e-4, 3e-5)
 SMOOTH_NODES = 64
-WHILE_SMOOTH = (0.3, 0.9)
-"""The shares of the failures between which the switches are made exact. Beyond them the arcs are too short."""
+MOST_WHILE_SMOOTH = 0.9
+"""The greatest share of the failures at which the switches are made exact. Beyond it the coasts are too short."""
+FEW_STALLS = 4
+"""Of a walk, while there are other routes to try."""
 FAINT_BIAS = 1e-5
 TIE = 0.02
 """An engine whose switching function varies by less along the free flight may run anywhere."""
@@ -52,14 +56,14 @@ class _Routes(Generic[E]):
     def suiting(self, free: E) -> list[Route[E]]:
         is_long = self.aids.averaging_helps(free)
         if free.is_least_time:
-            return [self.by_duration, self.exactly] if is_long else [self.exactly, self.by_duration]
+            return [self.exactly] * (not is_long) + [self.by_duration, self.patiently]
         terms, law, reliability = free.model.terms, free.model.law, free.problem.propelled.reliability
         routes: list[Route[E]] = [self.exactly, self.by_smoothing, self.with_bias]
         guesses: list[Route[E]] = []
         if terms.levels:
-            return routes if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
+            return [*routes, self.patiently] if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
         if law is Law.POWER_LIMITED and terms.throttles:
-            return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.exactly]
+            return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.patiently]
         if law is Law.POWER_LIMITED and spread(free) < TIE:
             if not any(isinstance(rate, Formula) for rate in (reliability.failure_rate, reliability.idle_failure_rate)):
                 guesses, routes = [self.by_tie], [self.with_bias]
@@ -70,7 +74,7 @@ class _Routes(Generic[E]):
         # The averaged shadow needs smoothed switches, and so does the birth of the first arcs.
         needs_smoothing = terms.eclipses or law is not Law.SWITCHED
         guides = [route for route in routes if is_long and not (needs_smoothing and route == self.exactly)]
-        return [*guesses, *map(self.on_average, guides), *routes]
+        return [*guesses, *map(self.on_average, guides), *routes, self.patiently]
 
     def on_average(self, route: Route[E]) -> Route[E]:
         def averaging(free: E) -> E:
@@ -82,15 +86,33 @@ class _Routes(Generic[E]):
         averaging.__name__ = f"{route.__name__} on average"
         return averaging
 
-    def exactly(self, free: E) -> E:
-        return walked(entered(free.solved() if free.model.averaged else free))
+    def exactly(self, free: E, stalls: int = FEW_STALLS) -> E:
+        start = free.but(holds_levels=False)
+        return walked(entered(start.solved() if free.model.averaged or free.holds_levels else start), stalls=stalls)
+
+    def patiently(self, free: E) -> E:
+        return self.exactly(free, 10 * FEW_STALLS)
 
     def by_smoothing(self, free: E) -> E:
-        width = SMOOTH if free.model.law is Law.POWER_LIMITED or not free.model.averaged else smoothing_for(free)
-        soft = free.with_terms({Var.LOG_SMOOTHING: np.log(width)}, smooth=True).under(free.model.law, nodes=SMOOTH_NODES)
-        soft = entered(soft.solved(yielding=True))
-        sharp = sharpened(walked(soft if soft.holds_reliability else held(soft), *WHILE_SMOOTH), min(SHARP, width))
-        return walked(sharp if free.model.averaged and free.model.terms.eclipses else switched(sharp))
+        """Short arcs lie just under the peaks of the switching function, where exact switches allow only tiny steps.
+
+        So the budget falls under a smoothing that narrows with it, until the switches can be made exact.
+        """
+        law = free.model.law
+        width = SMOOTH if law is Law.POWER_LIMITED or not free.model.averaged else smoothing_for(free)
+        soft = free.with_terms({Var.LOG_SMOOTHING: np.log(width)}, smooth=True).under(law, nodes=SMOOTH_NODES)
+        soft = entered(soft.but(holds_levels=False).solved(yielding=True))
+        soft = walked(soft if soft.holds_reliability else held(soft), 1.5 * SMOOTH, MOST_WHILE_SMOOTH)
+        for narrower in [other for other in WIDTHS if other < width]:
+            soft = walked(sharpened(soft, narrower), 3 * narrower, MOST_WHILE_SMOOTH, FEW_STALLS)
+            if free.model.averaged and free.model.terms.eclipses:
+                return soft
+            try:
+                return walked(switched(soft, attempts=1), stalls=FEW_STALLS)
+            except ArithmeticError as error:
+                log.debug("the switches stalled at a width of %g: %s", narrower, error)
+            soft = soft.under(law, nodes=min(2 * soft.model.nodes, 256))
+        raise Stalled("the switches could not be made exact")
 
     def with_bias(self, free: E) -> E:
         return walked(without_bias(self.by_smoothing(biased(free, BIAS))))

@@ -47,6 +47,8 @@ class BaseExtremal(Generic[P]):
     values: Array = field(default_factory=lambda: np.full(ROWS, np.nan))
     holds_reliability: bool = False
     """Whether the failures keep to their budget, at a price that is unknown, or else the price is held."""
+    holds_levels: bool = False
+    """Whether a stepped engine's levels are given, or else unknown."""
 
     @functools.cached_property
     def shooting(self) -> Shooting:
@@ -174,7 +176,7 @@ class BaseExtremal(Generic[P]):
             add(Extra.PSI_RUNNING, self.thrust, row_of(Wear.PSI_RUNNING), 1 / self.thrust)
         if self.holds_reliability:
             add(Extra.PRICE, max(self.z[Extra.PRICE], 1e-3), row_of(Wear.FAILURES))
-        for k in range(terms.levels):
+        for k in range(0 if self.holds_levels else terms.levels):
             add(Extra.LEVELS + k, 1.0, row_of(terms.first_level + k), terms.levels)
         for k in range(KNOTS * terms.floor):
             add(Extra.CONTACTS + k, 10 + abs(self.z[Extra.CONTACTS + k]), row_of(terms.first_knot + k))

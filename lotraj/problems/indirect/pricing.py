@@ -93,7 +93,7 @@ def held(extremal: E) -> E:
     return holding(extremal).corrected()
 
 
-def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf) -> E:
+def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf, stalls: int = 40) -> E:
     """With the reliability wanted, as far as the budget stays between two shares of the free flight's failures.
 
     Where it is to be chosen, this is the secant method. That optimum may be the free flight itself, and the walk
@@ -118,7 +118,8 @@ def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf) -> E:
             extremal = moved.improved(1e-6) if moved.is_least_time and not moved.model.averaged else moved
         except ArithmeticError:
             extremal.problem.monitor.spend(0)
-            if (longest := abs(step) / 3) < (1e-3 if extremal.is_least_time else 1e-4):
+            longest, stalls = abs(step) / 3, stalls - 1
+            if not stalls or longest < (1e-3 if extremal.is_least_time else 1e-4):
                 break
             continue
         _require_reach(extremal)
