@@ -4,6 +4,7 @@ Over many revolutions the arcs are first shaped in the averaged model. There the
 each is born by itself, and the best angular range moves away meanwhile.
 """
 
+import contextlib
 import logging
 from collections.abc import Callable
 from typing import Generic
@@ -14,7 +15,7 @@ from lotraj.control.layout import Law, Var
 from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
-from lotraj.problems.indirect.engine_stages import sharpened, smoothing_for, switched, without_bias
+from lotraj.problems.indirect.engine_stages import smoothing_for, switched, without_bias
 from lotraj.problems.indirect.extremal import E
 from lotraj.problems.indirect.pricing import Unreached, entered, failures, held, walked
 from lotraj.problems.indirect.slowing import slowed
@@ -61,7 +62,9 @@ class _Routes(Generic[E]):
         routes: list[Route[E]] = [self.exactly, self.by_smoothing, self.with_bias]
         guesses: list[Route[E]] = []
         if terms.levels:
-            return [*routes, self.patiently] if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
+            return (
+                [*routes, self.patiently] if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
+            )
         if law is Law.POWER_LIMITED and terms.throttles:
             return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.patiently]
         if law is Law.POWER_LIMITED and spread(free) < TIE:
@@ -104,7 +107,11 @@ class _Routes(Generic[E]):
         soft = entered(soft.but(holds_levels=False).solved(yielding=True))
         soft = walked(soft if soft.holds_reliability else held(soft), 1.5 * SMOOTH, MOST_WHILE_SMOOTH)
         for narrower in [other for other in WIDTHS if other < width]:
-            soft = walked(sharpened(soft, narrower), 3 * narrower, MOST_WHILE_SMOOTH, FEW_STALLS)
+            soft = soft.moved({Var.LOG_SMOOTHING: np.log(narrower)}, steps=200)
+            soft = walked(soft, 3 * narrower, MOST_WHILE_SMOOTH, FEW_STALLS)
+            with contextlib.suppress(Stalled):  # At the wrong range the flight needs tiny arcs, which are the hardest.
+                is_short = not self.aids.averaging_helps(soft)
+                soft = self.aids.search(soft) if is_short and narrower == WIDTHS[0] else soft.improved(1e-7)
             if free.model.averaged and free.model.terms.eclipses:
                 return soft
             try:
