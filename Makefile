@@ -25,6 +25,7 @@ lint: .venv/lint.stamp .venv/test.stamp
 
 # Every benchmark runs, even after one has missed its target.
 bench: .venv/run.stamp $(PEERS)/stamp
+	$(BYTECODE)
 	@status=0; for benchmark in shooting processes forces gradient studies "peers $(PEERS)/bin/python"; do \
 		echo "== $$benchmark"; $(BIN)/python -m benchmarks.$$benchmark || status=1; done; exit $$status
 

@@ -1,4 +1,4 @@
-"""Whole runs of the command, as a user meets them. Exits 1 if ten times the revolutions cost too much more."""
+"""Whole runs of the command, as a user meets them. Exits 1 if a target is missed."""
 
 import os
 import subprocess
@@ -11,14 +11,16 @@ from typing import NamedTuple
 LOTRAJ = (sys.executable, "-m", "lotraj")
 MISSIONS = Path(__file__).parent.parent / "missions"
 CASES = ("heo25-fuel", "heo25-time", "earth-mars", "supersync-fuel-perturbed", "debris-window-time")
-MOST_GROWTH, MOST_MB = 12, 1000
+MOST_S, MOST_GROWTH, MOST_MB = 3, 12, 1000
 
 
 class Usage(NamedTuple):
+    """Of a command and the processes that it started."""
+
     processor_s: float
     clock_s: float
     peak_mb: float
-    """As Linux counts it."""
+    """Of the largest process, as Linux counts it."""
     output: str
 
 
@@ -46,15 +48,21 @@ def report(label: str, arguments: list[str], rounds: int = 3, **variables: str) 
     return usage
 
 
+def is_within(label: str, figure: float, most: float) -> bool:
+    print(f"{label}: {figure:.1f} (target {most}{'' if figure <= most else ': MISSED'})")
+    return figure <= most
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         report("--help", ["--help"])
         report(f"{CASES[0]}, cold cache", solving(CASES[0], scratch), 1, LOTRAJ_CACHE_DIR=f"{scratch}/cache")
-        for case in CASES:
-            report(case, solving(case, scratch))
+        first, *_ = [report(case, solving(case, scratch)) for case in CASES]
         thousand = report("leo-geo", solving("leo-geo", scratch), 2)
         longer = report("leo-geo, a tenth the thrust", [*solving("leo-geo", scratch), "--set", "thrust=0.035"], 1)
-    growth = longer.processor_s / thousand.processor_s
-    holds = growth <= MOST_GROWTH and longer.peak_mb < MOST_MB
-    print(f"ten times the revolutions: {growth:.1f} times the time (target {MOST_GROWTH}{'' if holds else ': MISSED'})")
-    sys.exit(0 if holds else 1)
+    outcomes = [
+        is_within(f"{CASES[0]}, seconds", first.processor_s, MOST_S),
+        is_within("ten times the revolutions, times the time", longer.processor_s / thousand.processor_s, MOST_GROWTH),
+        is_within("ten times the revolutions, MB", longer.peak_mb, MOST_MB),
+    ]
+    sys.exit(0 if all(outcomes) else 1)

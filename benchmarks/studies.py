@@ -4,37 +4,18 @@ Exits 1 if a target is missed. `jobs` compares wall times, and needs two idle pr
 """
 
 import csv
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
-MISSIONS = Path(__file__).parent.parent / "missions"
+from benchmarks.processes import LOTRAJ, MISSIONS, Usage, measure
+
 MEMBER_SHARE, SPEED_UP, GROWTH = 1 / 3, 1.7, 1.1
 QUICK = [str(MISSIONS / "heo25-power.yaml"), "--set", "solver.model=averaged"]
 
 
-class Usage(NamedTuple):
-    """Of a command and the processes that it started."""
-
-    wall_s: float
-    processor_s: float
-    peak_mb: float
-    """Of the largest process."""
-
-
 def measured(*arguments: object) -> Usage:
-    start = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-m", "lotraj", *map(str, arguments), "--quiet"]) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(f"lotraj {' '.join(map(str, arguments))} exited {process.returncode}")
-    megabyte = 1 << 20 if sys.platform == "darwin" else 1 << 10
-    return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / megabyte)
+    return measure([*LOTRAJ, *map(str, arguments), "--quiet"])
 
 
 def family(scratch: Path) -> bool:
@@ -64,9 +45,9 @@ def family(scratch: Path) -> bool:
 def jobs(scratch: Path) -> bool:
     grid = [MISSIONS / "heo25-fuel.yaml", "--grid", "initial_orbit.i=5:40:8", "--grid", "thrust=0.5:0.8:8"]
     one, two = (measured("batch", *grid, "--jobs", count, "-o", scratch / f"jobs-{count}") for count in (1, 2))
-    ratio = one.wall_s / two.wall_s
-    print(f"64 missions: {one.wall_s:.1f} s on one job, {two.wall_s:.1f} s on two: {ratio:.2f}× (target {SPEED_UP})")
-    print(f"  processors kept busy: {one.processor_s / one.wall_s:.2f} and {two.processor_s / two.wall_s:.2f}")
+    ratio = one.clock_s / two.clock_s
+    print(f"64 missions: {one.clock_s:.1f} s on one job, {two.clock_s:.1f} s on two: {ratio:.2f}× (target {SPEED_UP})")
+    print(f"  processors kept busy: {one.processor_s / one.clock_s:.2f} and {two.processor_s / two.clock_s:.2f}")
     return ratio >= SPEED_UP
 
 

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "LotrajError", "NoSolutionError", "Result", "__version__", "load", "solve"]
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `lotraj --help` need not wait for NumPy.
     if name in __all__:

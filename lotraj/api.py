@@ -21,6 +21,8 @@ def solve(mission: AnyMission, *, guess: Guess = None, time_limit_s: float | Non
     """
     if getattr(mission, "kind", None) not in MODULES:
         raise TypeError("solve() takes the mission that lotraj.load(path) returns")
+    if time_limit_s is not None and not time_limit_s > 0:
+        raise InputError(f"time_limit_s must be a positive number of seconds, not {time_limit_s}")
     return solve_monitored(mission, guess, Monitor(time_limit_s))
 
 

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import invoke
 
 from lotraj.version import VERSION
 
@@ -104,3 +105,25 @@ def test_ctrl_c_exits_130_without_a_traceback(tmp_path):
         process.send_signal(signal.SIGINT)
         _, said = process.communicate(timeout=5)
     assert (process.returncode, said.strip()) == (130, b"Interrupted.")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        (["short.yaml"], "`lotraj solve MISSION`"),
+        (["solve", "short"], "Did you mean short.yaml?"),
+        (["solve", "gto7-time"], "`lotraj example gto7-time > gto7-time.yaml`"),
+        (["solve", "short.yaml", "--set", "thrust=400", "mN"], "in quotes if it has a space"),
+        (["solve", "results/short/summary.json"], "summary of a result"),
+        (["verify", "short.yaml"], "such as results/short."),
+        (["plot", "results"], "such as results/short."),
+    ],
+)
+def test_a_newcomers_slip_gets_its_remedy(arguments, says, short, mission_file):
+    short.save("results/short")
+    done = invoke(*arguments)
+    assert done.exit_code == 2 and says in done.stderr
+
+
+def test_the_list_of_commands_is_not_cut_short():
+    assert "...\n" not in run("--help").stdout.partition("Commands:")[2]

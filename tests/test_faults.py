@@ -13,7 +13,7 @@ from lotraj.results.stored import open_result, verify_folder
 
 resource = pytest.importorskip("resource", reason="needs POSIX processes")
 
-QUICK_TO_COMPILE = "flights-*"
+QUICK_TO_COMPILE = "transfer.kernels-*"
 
 
 def killed_at(step, work):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pytest
 import yaml
 
@@ -171,3 +172,10 @@ def test_a_name_becomes_one_safe_folder(name, folder):
 def test_an_altitude_whose_radius_could_not_be_read_back_is_refused():
     with pytest.raises(InputError, match="beyond the limit"):
         load(Path(__file__).parent.parent / "missions/leo-geo.yaml", ["target_orbit={altitude: 1e12}"])
+
+
+def test_python_may_give_the_overrides_as_a_mapping():
+    path = Path(__file__).parent.parent / "missions/heo25-fuel.yaml"
+    values = {"mass": np.int64(900), "thrust": "1 N", "initial_orbit.i": 1e-3, "duration": None, "functional": "time"}
+    texts = ["mass=900", "thrust=1", "initial_orbit.i=0.001", "duration=null", "functional=time"]
+    assert load(path, values) == load(path, texts) != load(path)

@@ -36,6 +36,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            raise click.UsageError(error.format_message() + _hint(error), error.ctx) from None
         except LotrajError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(error.exit_code)
@@ -43,6 +45,16 @@ class _Commands(click.Group):
             # The reader has what it wanted, as with `| head`.
             discard_output()
             ctx.exit(EXIT_CLOSED_PIPE)
+
+
+def _hint(error: click.UsageError) -> str:
+    """For the slips on which Click itself is terse."""
+    message, command = error.format_message(), error.ctx.command if error.ctx else None
+    if message.startswith("No such command") and "Did you mean" not in message:
+        return " To solve a mission, write `lotraj solve MISSION`."
+    if "extra argument" in message and command and any(option.name == "overrides" for option in command.params):
+        return ". Give one mission. To change a key, write --set KEY=VALUE, in quotes if it has a space."
+    return ""
 
 
 @click.group(

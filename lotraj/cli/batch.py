@@ -12,7 +12,7 @@ from lotraj.errors import InputError, NoSolutionError
 BEST_SHOWN = 5
 
 
-@click.command()
+@click.command(short_help="Solve many missions, a grid of variants, or a catalogue.")
 @click.argument("paths", metavar="MISSION...", nargs=-1, required=True)
 @click.option("--grid", multiple=True, metavar="KEY=FROM:TO:N", help="N even values of a key. Repeat for more keys.")
 @click.option("--targets", metavar="CATALOG", help="Meet each object of a TLE or OMM file.")

@@ -33,6 +33,7 @@ _FIGURES = [
 def describe(summary: dict[str, Any]) -> str:
     name = "".join(letter if letter.isprintable() else "?" for letter in summary["mission"]["name"])
     rows = [(label, form.format(summary[key])) for key, label, form in _FIGURES if summary.get(key) is not None]
+    rows = [row for row in rows if row != ("thrust", "0 N")]  # As on a tour of impulses alone.
     for end, elements in summary.get("free_elements", {}).items():
         bounds = {key: f" (its {side})" for key, side in summary.get("active_bounds", {}).get(end, {}).items()}
         rows.append(

@@ -3,8 +3,7 @@
 import click
 
 from lotraj.errors import InputError
-
-SUFFIX = ".yaml"
+from lotraj.shipped import SUFFIX, shipped_missions
 
 
 @click.command()
@@ -13,7 +12,7 @@ def example(name: str | None) -> None:
     """List the shipped missions, or print the one called NAME."""
     from difflib import get_close_matches
 
-    texts = _shipped_missions()
+    texts = shipped_missions()
     if name is None:
         width = max(map(len, texts))
         for known, text in texts.items():
@@ -25,14 +24,3 @@ def example(name: str | None) -> None:
         guess = "".join(f"Did you mean {names[near]}? " for near in get_close_matches(wanted, names, n=1))
         raise InputError(f"there is no example {name!r}. {guess}`lotraj example` lists them.")
     click.echo(texts[names[wanted]], nl=False)
-
-
-def _shipped_missions() -> dict[str, str]:
-    from importlib.resources import files
-
-    paths = {
-        path.name.removesuffix(SUFFIX): path
-        for path in files("lotraj.missions").iterdir()
-        if path.name.endswith(SUFFIX)
-    }
-    return {name: paths[name].read_text(encoding="utf-8") for name in sorted(paths)}

@@ -11,7 +11,7 @@ from lotraj.errors import InputError
 SHOWN_VALUES = 6
 
 
-@click.command()
+@click.command(short_help="Differentiate a composite mission at its given controls.")
 @click.argument("path", metavar="MISSION")
 @click.option("-o", "--output", metavar="DIR", help="The result folder.  [default: results/<mission name>-gradient]")
 @set_option

@@ -9,7 +9,7 @@ from lotraj.cli.options import compare_option, format_option, plot_option, quiet
 from lotraj.errors import LotrajError, NoSolutionError
 
 
-@click.command()
+@click.command(short_help="Find the optimal trajectory, verify it, and write its folder.")
 @click.argument("path", metavar="MISSION")
 @click.option("-o", "--output", metavar="DIR", help="The result folder.  [default: results/<mission name>]")
 @set_option

@@ -1,7 +1,8 @@
 """The steps from a file, or from a stored document, to a mission of any kind."""
 
+import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -56,12 +57,20 @@ class Draft:
         return replace(self, data=_copy(self.data), findings=self.findings.copy())
 
 
-def load(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Any:
-    """Read a mission file, or standard input if `path` is "-". `overrides` are KEY=VALUE strings, as for `--set`.
+def load(path: str | os.PathLike[str], overrides: Sequence[str] | Mapping[str, object] = ()) -> Any:
+    """Read a mission file, or standard input if `path` is "-".
 
+    `overrides` change its keys as `--set` does: either KEY=VALUE strings, or a mapping from keys to values.
     The mission's class depends on its kind. Raises InputError, whose message lists every fault.
     """
+    if isinstance(overrides, Mapping):
+        overrides = [f"{key}={json.dumps(value, default=_plain)}" for key, value in overrides.items()]
     return read_draft(path, overrides).mission()
+
+
+def _plain(value: Any) -> object:
+    """NumPy's arrays and numbers as Python's, and anything else, such as a date or a path, as its text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def read_draft(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Draft:
@@ -88,6 +97,9 @@ def kind_of(data: object, overrides: Sequence[str], findings: Findings) -> Kind:
     if not isinstance(data, dict):
         cause = "is empty" if data is None else f"holds {describe(data)}, not `key: value` lines"
         findings.add((), f"the mission {cause}. `lotraj example heo25-fuel` prints one to start from.")
+        raise findings.error()
+    if "lotraj_version" in data:
+        findings.add((), "this is the summary of a result. Give the mission's YAML file, and the result to --guess.")
         raise findings.error()
     word, place = data.get("kind"), findings.place_of(("kind",))
     for override in overrides:

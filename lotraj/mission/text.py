@@ -9,6 +9,7 @@ from lotraj.astro.decoding import decode, plain
 from lotraj.errors import InputError
 from lotraj.mission.findings import Place, printable
 from lotraj.mission.limits import MAX_FILE_BYTES, MAX_PIPE_WAIT_S
+from lotraj.shipped import SUFFIX, shipped_missions
 
 STANDARD_INPUT = "-"
 
@@ -22,7 +23,7 @@ def read_text(path: str, source: str) -> str:
         is_file = path != STANDARD_INPUT and stat.S_ISREG(os.stat(path).st_mode)
         data = _read_bytes(path) if is_file else _read_in_time(path)
     except FileNotFoundError:
-        raise _refusal(source, "no such file. Check the path; `lotraj example` lists missions to start from.") from None
+        raise _refusal(source, f"no such file. {_remedy_for_missing(path)}") from None
     except IsADirectoryError:
         raise _refusal(source, "this is a folder. Give the mission's YAML file.") from None
     except TimeoutError:
@@ -52,6 +53,15 @@ def clean(text: str, source: str) -> str:
         message = "indented with a tab where the file also uses spaces, so the nesting is ambiguous. Use spaces only."
         raise _refusal(str(Place(source, tabbed[0])), message)
     return FENCE.sub("", "\n".join(lines).replace("\t", " "))
+
+
+def _remedy_for_missing(path: str) -> str:
+    name = os.path.basename(path).removesuffix(SUFFIX)
+    if os.path.isfile(path + SUFFIX):
+        return f"Did you mean {path}{SUFFIX}?"
+    if name in shipped_missions():
+        return f"To get the shipped mission of that name, run `lotraj example {name} > {name}{SUFFIX}`."
+    return "Check the path; `lotraj example` lists missions to start from."
 
 
 def _refusal(source: str, message: str) -> InputError:

@@ -46,7 +46,7 @@ def load_library(builder: str, *options: str) -> Library:
 @functools.cache
 def _load(builder: str, options: tuple[str, ...]) -> Library:
     key = hashlib.sha256(repr((source_digest(builder), options, _processor(), llvmlite.__version__)).encode())
-    path = cache_folder() / f"{builder.rpartition('.')[2]}-{key.hexdigest()[:24]}.o"
+    path = cache_folder() / f"{'.'.join(builder.split('.')[-2:])}-{key.hexdigest()[:24]}.o"
     code = _read(path)
     if code is None:
         log.info("Compiling %s for this processor; later runs reuse them.", importlib.import_module(builder).CONTENTS)

@@ -30,7 +30,7 @@ def open_result(folder: str | os.PathLike[str]) -> Result:
     path = Path(folder)
     path = path.parent if path.name == SUMMARY and path.is_file() else path
     if not path.is_dir():
-        raise InputError(f"{path} is not a result folder. Give the folder that `lotraj solve` wrote.")
+        raise InputError(f"{path} is not a result folder. {_remedy(Path('results', path.stem))}")
     with opened(path):
         summary = _summary(path / SUMMARY)
         suffix = "json" if "trajectory.json" in summary["files"] else "csv"
@@ -59,9 +59,15 @@ def verify_folder(folder: str | os.PathLike[str]) -> Verdict:
     return verdict
 
 
+def _remedy(*likely: Path) -> str:
+    found = sorted(folder for folder in likely if os.path.isfile(folder / SUMMARY))
+    return "Give the folder that `lotraj solve` wrote" + (f", such as {found[0]}." if found else ".")
+
+
 def _summary(path: Path) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(f"{path.parent} holds no {SUMMARY}. Give the folder that `lotraj solve` wrote.")
+        inner = (summary.parent for summary in path.parent.glob(f"*/{SUMMARY}"))
+        raise InputError(f"{path.parent} holds no {SUMMARY}. {_remedy(*inner)}")
     try:
         if path.stat().st_size > MAX_SUMMARY_BYTES:
             raise ValueError("it is far too large")
