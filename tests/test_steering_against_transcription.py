@@ -117,17 +117,30 @@ def test_the_table_of_torques_flies_from_the_initial_attitude_to_the_target():
     assert abs(columns(result.trajectory, "q_x q_y q_z q_w")[-1] @ target.as_quat()) == pytest.approx(1)
 
 
+LOW_RADIUS = 6878.137
+LOW_RATE = math.sqrt(MU_EARTH / LOW_RADIUS**3)
+
+
+def relative_rates(x, u):
+    """In units of 100 km and of a radian of the orbit."""
+    r = x[:3] + ca.vertcat(LOW_RADIUS / 100, 0, 0)
+    gravity = -r * (LOW_RADIUS / 100 / ca.norm_2(r)) ** 3
+    return ca.vertcat(x[3:], gravity + ca.vertcat(r[0] + 2 * x[4], r[1] - 2 * x[3], 0) + u)
+
+
+def test_an_approach_that_drifts_far_around_the_earth():
+    result = solved("final-approach", "initial_position=[0, -2000, 0]", "duration=22 h", "samples=281")
+    names = "radial_km along_track_km normal_km v_radial_km_s v_along_track_km_s v_normal_km_s"
+    rows = columns(result.trajectory, names) / 100 / np.repeat([1, LOW_RATE], 3)
+    direct = transcribed(
+        relative_rates, 3, lambda s: rows[round(280 * s)], lambda x: x - rows[-1], 79200 * LOW_RATE, 280
+    )
+    assert result.summary["cost"] == pytest.approx(direct * 1e10 * LOW_RATE**3, rel=1e-3)
+    assert result.summary["local_minimum"]
+
+
 def test_an_approach_from_far_enough_for_the_linear_model_to_be_wrong():
-    summary = solved("final-approach", "initial_position=[-20, -300, 10]").summary
-    radius = 6878.137
-    n = math.sqrt(MU_EARTH / radius**3)
-
-    def rates(x, u):
-        """In units of 100 km and 1/n."""
-        r = x[:3] + ca.vertcat(radius / 100, 0, 0)
-        gravity = -r * (radius / 100 / ca.norm_2(r)) ** 3
-        return ca.vertcat(x[3:], gravity + ca.vertcat(r[0] + 2 * x[4], r[1] - 2 * x[3], 0) + u)
-
+    summary, rates, n = solved("final-approach", "initial_position=[-20, -300, 10]").summary, relative_rates, LOW_RATE
     start, end = np.array([-0.2, -3, 0.1, 0, 1.7e-5 / n, 0]), np.array([0, -5e-4, 0, 0, 0, 0])
     direct = transcribed(rates, 3, lambda s: start + s * (end - start), lambda x: x - end, 3600 * n) * 1e10 * n**3
     assert summary["cost"] == pytest.approx(direct, rel=1e-5)

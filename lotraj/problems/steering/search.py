@@ -10,6 +10,7 @@ from lotraj.mission.steering.custom import first_undefined
 from lotraj.mission.steering.model import Attitude, Custom, RelativeOrbit
 from lotraj.problems.steering import routes
 from lotraj.problems.steering.descent import GAIN, off_the_saddle
+from lotraj.problems.steering.distant import from_transfer, is_distant
 from lotraj.problems.steering.extremal import Extremal
 from lotraj.problems.steering.successive import Approximations
 from lotraj.problems.steering.windings import windings
@@ -68,7 +69,7 @@ def _routes(
     if isinstance(system, Attitude):
         yield from (("other ways round", route) for route in windings(linear, system))
     elif not is_easy:
-        yield "continuation in size", lambda _: routes.from_small(linear)
+        yield from _from_afar(linear, found)
     others: dict[str, Route] = {
         "descent": lambda _: routes.from_linear(linear, routes.by_descent),
         "continuation in F": lambda _: routes.from_linear(linear, routes.by_continuation),
@@ -82,6 +83,19 @@ def _routes(
             yield name, route
 
 
+def _from_afar(linear: Extremal, found: list[Extremal]) -> Iterator[tuple[str, Route]]:
+    system = linear.plant.mission.system
+    growing: tuple[str, Route] = "continuation in size", lambda _: routes.from_small(linear)
+    if not isinstance(system, RelativeOrbit):
+        yield growing
+        return
+    orbital: tuple[str, Route] = "power-limited transfer", lambda _: from_transfer(linear, system)
+    first, second = (orbital, growing) if is_distant(system, linear.plant.span) else (growing, orbital)
+    yield first
+    if not found:
+        yield second
+
+
 def _why_none(linear: Extremal, fault: ArithmeticError | None) -> str:
     system = linear.plant.mission.system
     if isinstance(system, Custom):
@@ -93,6 +107,4 @@ def _why_none(linear: Extremal, fault: ArithmeticError | None) -> str:
                 "define the formula everywhere, or change the ends or the duration."
             )
     remedy = "Solve a nearby, easier mission and pass its folder with --guess, or go there with `lotraj continue`."
-    if isinstance(system, RelativeOrbit):
-        remedy += " For a large separation over many orbits, use kind: rendezvous."
     return f"not converged: every route stalled ({fault}). The target may be out of reach. {remedy}"
