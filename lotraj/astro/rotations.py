@@ -1,9 +1,9 @@
 """Attitudes as unit quaternions (scalar first, from body axes to reference axes) and modified Rodrigues parameters."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from lotraj.astro.elements import Array
 
 
 def product(first: ArrayLike, second: ArrayLike) -> Array:

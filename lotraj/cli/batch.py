@@ -62,10 +62,11 @@ def batch(
 
     from lotraj.cli.progress import Tally, reporting
     from lotraj.mission import folder_name
+    from lotraj.problems.cores import usable_cores
     from lotraj.studies.batch import TABLE, Batch, Workers
     from lotraj.studies.entries import Plan, file_sources
     from lotraj.studies.jobs import Options
-    from lotraj.studies.local import LocalWorkers, usable_processors
+    from lotraj.studies.local import LocalWorkers
 
     sources = file_sources(paths, overrides)
     folder = Path(output or Path("results", f"{folder_name(sources[0].name)}-batch" if len(paths) == 1 else "batch"))
@@ -79,7 +80,7 @@ def batch(
 
     with reporting(quiet=True):
         if scheduler is None:
-            workers: Workers = LocalWorkers(jobs or usable_processors())
+            workers: Workers = LocalWorkers(jobs or usable_cores())
         else:
             from lotraj.studies.cluster import ClusterWorkers
 

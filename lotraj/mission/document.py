@@ -1,7 +1,6 @@
 """A mission written out again in the mission file's own keys and default units."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -22,8 +21,7 @@ def to_document(mission: AnyMission) -> dict[str, Any]:
 def to_yaml(mission: AnyMission) -> str:
     """The same document for people to read: with units, and still exact. The name is quoted, whatever it holds."""
     kind = kind_named(mission.kind)
-    units = kind.units if kind.has_units(mission) else {}
-    document = _with_units(to_document(mission), (), kind.outline, units)
+    document = _with_units(to_document(mission), (), kind.outline) if kind.has_units(mission) else to_document(mission)
     name = yaml.safe_dump(document.pop("name"), default_style='"', width=math.inf).strip()
     return f"name: {name}\n{yaml.dump(document, Dumper=_Dumper, sort_keys=False, width=math.inf).rstrip()}"
 
@@ -33,14 +31,12 @@ def present(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _with_units(value: Any, key: Key, outline: Outline, units: Mapping[str, str], unit: str | None = None) -> Any:
+def _with_units(value: Any, key: Key, outline: Outline) -> Any:
     if isinstance(value, dict):
-        own = {} if outline.keeps_case(key) else units
-        return {
-            name: _with_units(item, (*key, name), outline, units, own.get(name, unit)) for name, item in value.items()
-        }
+        return {name: _with_units(item, (*key, name), outline) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_with_units(item, (*key, str(index)), outline, units, unit) for index, item in enumerate(value)]
+        return [_with_units(item, (*key, str(index)), outline) for index, item in enumerate(value)]
+    unit = outline.unit(key)
     return f"{repr(value).removesuffix('.0')} {unit}" if unit and isinstance(value, int | float) else value
 
 

@@ -1,6 +1,7 @@
 """The kinds of value that hold formulas, and the names that users choose for use in them."""
 
 from collections.abc import Callable, Iterable
+from typing import Annotated
 
 from lotraj.mission.fields import Reader
 from lotraj.mission.findings import Findings, Key, describe
@@ -30,6 +31,7 @@ def _identifier(value: object) -> str:
 FORMULA = _reader(parse)
 RELATION = _reader(parse_relation)
 IDENTIFIER = Reader(_identifier, {"type": "string", "minLength": 1, "maxLength": MAX_NAME_LENGTH})
+Name = Annotated[str, IDENTIFIER]
 
 
 def check_names(formula: Formula | None, known: Iterable[str], key: Key, findings: Findings) -> None:

@@ -15,6 +15,7 @@ class Outline:
         self.root = root
         self.sections: dict[Key, type[Section]] = {}
         self.collections: dict[Key, type] = {}
+        self._units: dict[Key, str] = {}
         self._walk(Form(section=root), ())
         self.keys = [(*path, name) for path, section in self.sections.items() for name in section.fields]
 
@@ -28,7 +29,14 @@ class Outline:
         """Whether the names under this key are the user's own."""
         return self.collections.get(self.pattern(key)) is dict
 
+    def unit(self, key: Key) -> str:
+        """That of a bare number at this key, or inside it."""
+        pattern = self.pattern(key)
+        return next((unit for path, unit in self._units.items() if pattern[: len(path)] == path), "")
+
     def _walk(self, form: Form, path: Key) -> None:
+        if form.reader and form.reader.unit:
+            self._units[path] = form.reader.unit
         if form.collection:
             self.collections[path] = form.collection
             self._walk(form.item, (*path, ANY))

@@ -12,11 +12,9 @@ so five samples fix it.
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lotraj.mission.model import Engine, Reliability
-
-Array = NDArray[np.float64]
+from lotraj.numerics.fields import Array
 
 TERMS = 8
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(TERMS)

@@ -52,7 +52,7 @@ def number_at(draft: Draft, name: str, option: str) -> Number:
         raise findings.error()
     if isinstance(written := value_at(draft.data, key), str) and DATE.match(written):
         return Number(".".join(key), parse_date(written), DATE_UNIT)
-    value, unit = _validated(keys, key)
+    value, unit = _validated(keys, key), draft.kind.outline.unit(key)
     if key[-1] == "geopotential" and value:
         value = value[0]
     elif not isinstance(value, str | int | float | None) and isinstance(written, str):
@@ -61,7 +61,6 @@ def number_at(draft: Draft, name: str, option: str) -> Number:
             value = read_quantity(written, NUMBER)
     if isinstance(value, bool) or not isinstance(value, int | float | None):
         raise InputError(printable(f"{option}: {'.'.join(key)} does not hold one number here, so it cannot vary."))
-    unit = unit or draft.kind.units.get(key[-1], "")
     with suppress(InputError):  # Another key of a grid may yet make the mission sound.
         unit = unit if unit == DATE_UNIT or draft.kind.has_units(draft.mission()) else ""
     return Number(".".join(key), value, unit, isinstance(value, int))
@@ -76,14 +75,13 @@ def _located(draft: Draft, name: str, option: str) -> Key:
         raise InputError(f"{option}: {error}") from None
 
 
-def _validated(value: Any, key: Key) -> tuple[Any, str]:
-    """What the sound keys hold at `key`, and its unit."""
-    unit = ""
+def _validated(value: Any, key: Key) -> Any:
+    """What the sound keys hold at `key`."""
     for length, part in enumerate(key):
         if isinstance(value, str):
             value = EXPANSIONS.get(key[:length], {}).get(value)
-        if isinstance(value, Section) and (field := value.fields.get(part)):
-            value, unit = getattr(value, part), field.form.reader.unit if field.form.reader else ""
+        if isinstance(value, Section) and part in value.fields:
+            value = getattr(value, part)
         elif isinstance(value, ElementRange):
             value = value._asdict().get(part)
         elif isinstance(value, Span) and part in ("min", "max"):
@@ -92,4 +90,4 @@ def _validated(value: Any, key: Key) -> tuple[Any, str]:
             continue  # A range whose ends meet is read as one number.
         else:
             value = value_at(list(value) if isinstance(value, tuple) else value, (part,))
-    return value, unit
+    return value

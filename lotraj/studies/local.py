@@ -18,10 +18,6 @@ ATTEMPTS = 2
 """A process may have been killed for no fault of its job."""
 
 
-def usable_processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Processes start when they are first needed."""
 

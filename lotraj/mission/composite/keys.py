@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from lotraj.mission import limits, units
 from lotraj.mission.fields import Reader, choice, count, folded, quantity, text
 from lotraj.mission.findings import describe
-from lotraj.mission.formula_fields import FORMULA, IDENTIFIER, RELATION
+from lotraj.mission.formula_fields import FORMULA, RELATION, Name
 from lotraj.mission.sections import Section, key
 from lotraj.numerics.formula import Formula
 from lotraj.numerics.phases import UNBOUNDED
@@ -51,7 +51,6 @@ NUMBER = Reader(_number, {"type": ["number", "string"]})
 BOUNDS = Reader(
     _bounds, {"type": "array", "items": {"type": ["number", "string", "null"]}, "minItems": 2, "maxItems": 2}
 )
-Name = Annotated[str, IDENTIFIER]
 Number = Annotated[float, NUMBER]
 Formulas = dict[Name, Annotated[Formula, FORMULA]]
 Conditions = list[Annotated[Formula, RELATION]]

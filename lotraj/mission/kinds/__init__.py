@@ -4,7 +4,7 @@ The one here holds `KIND`. They are imported when a mission first needs them.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -57,8 +57,6 @@ class Kind:
     """JSON-safe keys with bare numbers, from which `resolve` gives the same mission."""
     objectives: Mapping[str, Objective]
     """By functional."""
-    units: Mapping[str, str] = field(default_factory=dict)
-    """The default unit by the last part of a key, which `check` prints."""
     reconcile: Callable[[dict[str, Any], Findings], None] = lambda data, findings: None
     """Drops the keys of the file that those from `--set` replace."""
     describe: Callable[[dict[str, Any]], list[tuple[str, str]]] = lambda summary: []

@@ -22,11 +22,6 @@ _MODELS: dict[str, tuple[Callable[[SteeringKeys, Findings], Any], Callable[[Any]
     "relative-orbit": (resolve_relative_orbit, relative_orbit_document),
     "custom": (resolve_custom, custom_document),
 }
-_UNITS = {"duration": "d", "angle": "deg", "inertia": "kg m2", "radius": "km", "mu": "km3/s2"} | {
-    f"{end}_{name}": unit
-    for end in ("initial", "target")
-    for name, unit in (("rate", "deg/s"), ("position", "km"), ("velocity", "km/s"))
-}
 
 
 def _resolve(keys: SteeringKeys, default_name: str, _folder: Path, findings: Findings) -> Steering:
@@ -86,7 +81,6 @@ KIND = Kind(
     _resolve,
     _document,
     {"effort": Objective("cost", "least control effort")},
-    _UNITS,
     _reconcile,
     _describe,
     has_units=lambda mission: mission.model != "custom",

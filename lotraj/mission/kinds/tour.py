@@ -12,21 +12,6 @@ from lotraj.mission.tour.keys import TourKeys
 from lotraj.mission.tour.model import Propulsion, Span, Stop, Target, TourMission
 from lotraj.mission.tour.resolve import SPELLINGS, resolve
 
-UNITS = {
-    name: unit
-    for unit, names in {
-        "km": "a radius min_altitude min_sun_distance",
-        "deg": "i raan argp mean_anomaly",
-        "kg": "mass dry_mass drop_mass",
-        "N": "thrust",
-        "km/s": "exhaust_velocity max_v_infinity",
-        "km3/s2": "mu",
-        "kg/kW": "specific_mass",
-        "g/m2": "areal_density",
-        "d": "duration max_duration departure_window",
-    }.items()
-    for name in names.split()
-}
 OBJECTIVES = {
     "time": Objective("duration_days", "least time"),
     "fuel": Objective("propellant_kg", "least fuel"),
@@ -105,7 +90,7 @@ def _drop_replaced(data: dict[str, Any], findings: Findings) -> None:
 
 def _describe(summary: dict[str, Any]) -> list[tuple[str, str]]:
     rows = [
-        ("chosen", f"{name} {value:.7g} {UNITS.get(name.split('.')[-1], '')}")
+        ("chosen", f"{name} {value:.7g} {KIND.outline.unit(tuple(name.split('.')))}")
         for name, value in summary["design"].items()
     ]
     rows.append(("launch", f"v-infinity {summary['launch_v_infinity_km_s']:.3f} km/s"))
@@ -118,4 +103,4 @@ def _describe(summary: dict[str, Any]) -> list[tuple[str, str]]:
     return [*rows, ("at arrival", f"v-infinity {summary['arrival_v_infinity_km_s']:.3f} km/s")]
 
 
-KIND = Kind(TourKeys, resolve, _document, OBJECTIVES, UNITS, _drop_replaced, _describe)
+KIND: Kind = Kind(TourKeys, resolve, _document, OBJECTIVES, _drop_replaced, _describe)

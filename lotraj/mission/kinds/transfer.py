@@ -14,22 +14,6 @@ from lotraj.mission.replacements import drop_replaced_keys
 from lotraj.mission.resolve import resolve
 from lotraj.mission.schema import MissionKeys
 
-UNITS = {
-    name: unit
-    for unit, names in {
-        "km": "a p periapsis_radius apoapsis_radius radius min_altitude",
-        "deg": "i raan argp true_anomaly eccentric_anomaly mean_anomaly angular_range",
-        "kg": "mass dry_mass",
-        "N": "thrust",
-        "W": "power",
-        "kg/kW": "specific_mass",
-        "m/s2": "acceleration",
-        "km/s": "exhaust_velocity",
-        "km3/s2": "mu",
-        "d": "duration departure_window departure_delay",
-    }.items()
-    for name in names.split()
-}
 OBJECTIVES = {
     "time": Objective("duration_days", "least time"),
     "fuel": Objective("propellant_kg", "least fuel"),
@@ -99,4 +83,4 @@ def _record(record: MeanElements) -> dict[str, Any]:
     return {"tle": tle_lines(record)} if record.tle else {"omm": omm_keywords(record)}
 
 
-KIND = Kind(MissionKeys, resolve, _document, OBJECTIVES, UNITS, drop_replaced_keys)
+KIND = Kind(MissionKeys, resolve, _document, OBJECTIVES, drop_replaced_keys)

@@ -6,7 +6,7 @@ from lotraj.astro.bodies import LIGHT_KM_S
 from lotraj.mission import limits, units
 from lotraj.mission.fields import Reader, choice, quantity, text, vector
 from lotraj.mission.findings import describe
-from lotraj.mission.formula_fields import FORMULA, IDENTIFIER
+from lotraj.mission.formula_fields import FORMULA, Name
 from lotraj.mission.quantities import read_quantity
 from lotraj.mission.schema import CentralBody, SampleKeys, ToleranceKeys
 from lotraj.mission.sections import Section, key
@@ -53,7 +53,6 @@ INERTIA = Reader(_inertia, {"anyOf": [_MOMENTS.json_schema, _TENSOR]}, _MOMENTS.
 
 Vector = tuple[float, ...] | None
 Number = Annotated[float, quantity(units.NUMBER, (-limits.MAX_MAGNITUDE, limits.MAX_MAGNITUDE))]
-Name = Annotated[str, IDENTIFIER]
 Formulas = list[Annotated[Formula, FORMULA]]
 Rate = Annotated[Vector, vector(units.ANGULAR_RATE, limits.MAX_RATE_DEG_S)]
 Position = Annotated[Vector, vector(units.LENGTH, limits.LENGTH_KM[1])]

@@ -14,6 +14,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
+from lotraj.problems.cores import usable_cores
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.tour.plan import Plan
 from lotraj.problems.tour.setting import Setting
@@ -22,13 +23,6 @@ from lotraj.problems.tour.stages import Outcome, Stages
 _PROGRAM = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from {__name__} import serve; serve()"
 STARTS_PER_PROCESS = 6
 """With fewer, a process is not worth its start-up."""
-
-
-def usable_cores() -> int:
-    """LOTRAJ_CORES limits them, and batch jobs set it to 1."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    chosen = os.environ.get("LOTRAJ_CORES", "")
-    return max(min(int(chosen), cores), 1) if chosen.isdecimal() else cores
 
 
 class Workers(contextlib.AbstractContextManager["Workers"]):
