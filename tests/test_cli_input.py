@@ -38,6 +38,12 @@ def test_help_and_check_import_nothing_that_they_do_not_need():
     assert not imported_by("check", HEO) & {"scipy", "casadi", "numba", "llvmlite"}
 
 
+def test_a_warm_solve_imports_nothing_that_is_slow_to_load(mission_file):
+    imported = imported_by("solve", mission_file)
+    assert "llvmlite" in imported
+    assert not imported & {"casadi", "numba", "scipy", "pydantic", "matplotlib", "rich"}
+
+
 def test_example_lists_every_mission_with_its_first_line(tmp_path):
     listed = dict(line.split(maxsplit=1) for line in run("example", cwd=tmp_path).stdout.splitlines())
     assert listed == {path.stem: path.read_text().splitlines()[0][2:] for path in (ROOT / "missions").glob("*.yaml")}

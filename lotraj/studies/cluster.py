@@ -25,7 +25,7 @@ class ClusterWorkers:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('--scheduler needs Dask. Install it with `pip install "lotraj[cluster]"`.') from None
+            raise InputError('--scheduler needs Dask. Install it with `pip install "dask[distributed]"`.') from None
         if not address.strip():  # Dask would start a cluster of its own.
             raise InputError("--scheduler: the address is empty. Give the one that `dask scheduler` prints.")
         self._address = address
