@@ -17,7 +17,7 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.engine_stages import smoothing_for, switched, without_bias
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.pricing import Unreached, entered, failures, held, walked
+from lotraj.problems.indirect.pricing import FEW_STALLS, MANY_STALLS, Unreached, entered, failures, held, walked
 from lotraj.problems.indirect.slowing import slowed
 from lotraj.problems.indirect.throttling import biased, evenly_interrupted, spread, throttled_back
 
@@ -28,8 +28,6 @@ WIDTHS = (0.02, 4e-3, 8e-4, 1.5e-4, 3e-5)
 SMOOTH_NODES = 64
 MOST_WHILE_SMOOTH = 0.9
 """The greatest share of the failures at which the switches are made exact. Beyond it the coasts are too short."""
-FEW_STALLS = 4
-"""Of a walk, while there are other routes to try."""
 FAINT_BIAS = 1e-5
 TIE = 0.02
 """An engine whose switching function varies by less along the free flight may run anywhere."""
@@ -55,29 +53,29 @@ class _Routes(Generic[E]):
         self.aids = aids
 
     def suiting(self, free: E) -> list[Route[E]]:
+        terms, law, mission = free.model.terms, free.model.law, free.problem.propelled
         is_long = self.aids.averaging_helps(free)
         if free.is_least_time:
             return [self.exactly] * (not is_long) + [self.by_duration, self.patiently]
-        terms, law, reliability = free.model.terms, free.model.law, free.problem.propelled.reliability
-        routes: list[Route[E]] = [self.exactly, self.by_smoothing, self.with_bias]
-        guesses: list[Route[E]] = []
-        if terms.levels:
-            return (
-                [*routes, self.patiently] if terms.coast else [self.exactly] * (not free.problem.propelled.engine.coast)
-            )
+        if terms.levels and not terms.coast:  # Levels that were found without their coast tell nothing of the engine.
+            return [] if mission.engine.coast else [self.exactly]
         if law is Law.POWER_LIMITED and terms.throttles:
             return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.patiently]
-        if law is Law.POWER_LIMITED and spread(free) < TIE:
-            if not any(isinstance(rate, Formula) for rate in (reliability.failure_rate, reliability.idle_failure_rate)):
-                guesses, routes = [self.by_tie], [self.with_bias]
-            elif terms.motion == "orbit":
-                routes = [self.with_bias, self.exactly]
-        elif terms.throttles and free.z[Var.BIAS]:
-            routes = [self.exactly, self.with_bias]
-        # The averaged shadow needs smoothed switches, and so does the birth of the first arcs.
-        needs_smoothing = terms.eclipses or law is not Law.SWITCHED
-        guides = [route for route in routes if is_long and not (needs_smoothing and route == self.exactly)]
-        return [*guesses, *map(self.on_average, guides), *routes, self.patiently]
+
+        exact: list[Route[E]] = [self.exactly]
+        smooth: list[Route[E]] = [self.by_smoothing]
+        if is_long and not terms.levels:
+            smooth.insert(0, self.on_average(self.by_smoothing))
+            # Only the least fuel has arcs to start from, and the averaged shadow needs them smoothed.
+            exact[:0] = [self.on_average(self.exactly)] if law is Law.SWITCHED and not terms.eclipses else []
+        routes = [*exact[:-1], *smooth[:-1], self.exactly, self.by_smoothing]
+        with_bias = [self.with_bias(route) for route in smooth]
+        if law is not Law.POWER_LIMITED or spread(free) > TIE:
+            return [*routes, *with_bias, self.patiently]
+        rates = mission.reliability.failure_rate, mission.reliability.idle_failure_rate
+        if not any(isinstance(rate, Formula) for rate in rates):
+            return [self.by_tie, *with_bias]
+        return [*with_bias, self.patiently] if terms.motion == "orbit" else [*routes, *with_bias]
 
     def on_average(self, route: Route[E]) -> Route[E]:
         def averaging(free: E) -> E:
@@ -89,12 +87,19 @@ class _Routes(Generic[E]):
         averaging.__name__ = f"{route.__name__} on average"
         return averaging
 
+    def with_bias(self, route: Route[E]) -> Route[E]:
+        def biasing(free: E) -> E:
+            return walked(without_bias(route(biased(free, BIAS))))
+
+        biasing.__name__ = f"{route.__name__} with a bias"
+        return biasing
+
     def exactly(self, free: E, stalls: int = FEW_STALLS) -> E:
         start = free.but(holds_levels=False)
         return walked(entered(start.solved() if free.model.averaged or free.holds_levels else start), stalls=stalls)
 
     def patiently(self, free: E) -> E:
-        return self.exactly(free, 10 * FEW_STALLS)
+        return self.exactly(free, MANY_STALLS)
 
     def by_smoothing(self, free: E) -> E:
         """Short arcs lie just under the peaks of the switching function, where exact switches allow only tiny steps.
@@ -120,9 +125,6 @@ class _Routes(Generic[E]):
                 log.debug("the switches stalled at a width of %g: %s", narrower, error)
             soft = soft.under(law, nodes=min(2 * soft.model.nodes, 256))
         raise Stalled("the switches could not be made exact")
-
-    def with_bias(self, free: E) -> E:
-        return walked(without_bias(self.by_smoothing(biased(free, BIAS))))
 
     def by_tie(self, free: E) -> E:
         # A bias that is fainter than the ripple of |A| no longer places the arcs.

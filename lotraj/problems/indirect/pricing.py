@@ -17,6 +17,8 @@ ENTERED = 0.97
 SPENT = 0.01
 """A yield below this means that no cost will buy much more."""
 LEAST_MASS = 1e-6
+FEW_STALLS, MANY_STALLS = 4, 40
+"""After which a walk gives up: while there are other routes to try, and when there are none."""
 CHOICE, CHOICE_IN_ORBIT = 1e-8, 1e-5
 """How closely the best failures are found. The functional errs by the square of that."""
 
@@ -93,7 +95,7 @@ def held(extremal: E) -> E:
     return holding(extremal).corrected()
 
 
-def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf, stalls: int = 40) -> E:
+def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf, stalls: int = MANY_STALLS) -> E:
     """With the reliability wanted, as far as the budget stays between two shares of the free flight's failures.
 
     Where it is to be chosen, this is the secant method. That optimum may be the free flight itself, and the walk

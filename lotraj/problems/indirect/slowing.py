@@ -4,6 +4,7 @@ A fixed duration has all the routes of the least fuel, and the search among its 
 that flight also has the fewest failures. Otherwise a homotopy shifts the price from the fuel to the failures.
 """
 
+import contextlib
 import logging
 from typing import Generic, NamedTuple
 
@@ -15,15 +16,15 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.counting import with_failure_rate
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.pricing import Unreached, budget, failures, holding, out_of_reach, walked, yield_of
+from lotraj.problems.indirect.pricing import FEW_STALLS, Unreached, budget, failures, holding, out_of_reach, walked, yield_of
 
 log = logging.getLogger("lotraj")
 
 # A stretch is the logarithm of a duration over that of the fastest flight.
 DOUBLING = float(np.log(2))
 FIRST_STRETCH, TELLING_STRETCH, LONGEST_STRETCH = 0.1, 2 * DOUBLING, 7 * DOUBLING
-NEAR = 5e-3
-"""The stretch that is left to the continuation in the budget."""
+NEAR = (0.2, 0.05)
+"""How much shorter, and how much longer, the continuation in the budget may make a flight."""
 LEVEL = 0.02
 """A doubling that lowers the logarithm of the failures by less shows that they are near their least."""
 OTHER_FAMILIES = 0.015
@@ -62,13 +63,15 @@ class _Search(Generic[E]):
                 continue
             trial = _Trial(stretch, float(np.log(failures(flight) / self.budget)), yield_of(flight))
             log.debug("%s", trial)
-            if abs(trial.lack) < NEAR * trial.fall:
-                try:
-                    with self.aids.allowance(self.fastest):
-                        return walked(self.aids.full(walked(flight)) if flight.model.averaged else flight)
-                except ArithmeticError as error:
-                    log.debug("the last stretch stalled: %s", error)
-                if flight.model.averaged:  # What was learnt of the averaged flights may be a little off.
+            if -NEAR[0] * trial.fall < trial.lack < NEAR[1] * trial.fall:
+                with contextlib.suppress(ArithmeticError), self.aids.allowance(flight):
+                    flight = walked(flight, stalls=FEW_STALLS)
+                    if not flight.model.averaged:
+                        return flight
+                    with contextlib.suppress(ArithmeticError), self.aids.allowance(self.fastest):
+                        return walked(self.aids.full(flight))
+                    # What was learnt of the averaged flights may be a little off.
+                    stretch = float(np.log(flight.duration / self.fastest.duration))
                     roughly, self.trials = False, self.trials[:1]
                     continue
             self.trials = sorted([*self.trials, trial])
@@ -102,7 +105,7 @@ class _Search(Generic[E]):
         best, gain = trials[k], max(fall, 0.0) / 3  # The losses of finite burns fall as the square of the duration.
         if best is not last:
             stretch, bound = _dip(*(trials[k : k + 2] if best.fall > 0 else trials[k - 1 : k + 1]))
-            if best.lack - bound > min(1e-3, best.lack) and len(trials) < TRIALS / 2:
+            if best.lack - bound > min(3e-3, best.lack) and len(trials) < TRIALS / 2:
                 return stretch
             gain = 0.0
         if best.lack - gain < OTHER_FAMILIES and self.fastest.model.terms.motion == "orbit":

@@ -47,7 +47,7 @@ def evenly_interrupted(free: E) -> E:
 
 def biased(extremal: E, bias: float, duty: float = 1.0) -> E:
     """A guess with a bias in its switching function, under which the engine runs for the share `duty` of the time."""
-    if extremal.model.terms.motion != "orbit" or extremal.model.averaged or extremal.model.law is not Law.POWER_LIMITED:
+    if extremal.model.terms.motion != "orbit" or extremal.model.law is not Law.POWER_LIMITED:
         return extremal.but({Var.BIAS: bias})
     # ψ_L makes up for the engine's term of H, which now comes and goes. Its mean must stay as it was.
     launch, angle = extremal.shooting.launch(extremal.z), np.pi * duty
