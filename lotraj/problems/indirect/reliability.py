@@ -52,8 +52,8 @@ def with_reliability(extremal: E, aids: Aids[E], ideal: E | None = None) -> E:
             details={"best_reliability": float(np.exp(-error.least))},
         ) from None
     if found.holds_reliability and not found.z[Var.BIAS]:
+        found = aids.search(found)
         with contextlib.suppress(ArithmeticError):
-            found = aids.search(found)
             found = walked(found)
     is_allowed = failures(free) <= budget(free)
     return free if is_allowed and _log_cost(free) <= _log_cost(found) else found

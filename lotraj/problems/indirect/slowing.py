@@ -16,7 +16,16 @@ from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.counting import with_failure_rate
 from lotraj.problems.indirect.extremal import E
-from lotraj.problems.indirect.pricing import FEW_STALLS, Unreached, budget, failures, holding, out_of_reach, walked, yield_of
+from lotraj.problems.indirect.pricing import (
+    FEW_STALLS,
+    Unreached,
+    budget,
+    failures,
+    holding,
+    out_of_reach,
+    walked,
+    yield_of,
+)
 
 log = logging.getLogger("lotraj")
 

@@ -8,7 +8,7 @@ from lotraj.control.layout import Var
 from lotraj.errors import InputError, NoSolutionError
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
-from lotraj.problems.indirect.attempts import first_success
+from lotraj.problems.indirect.attempts import first_success, successes
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.bounds import allowance
@@ -26,7 +26,9 @@ AVERAGED_ALLOWANCE = 1e5
 
 class TransferAids(Aids[Extremal]):
     def search(self, extremal: Extremal) -> Extremal:
-        return staged("range search", searched)(extremal)
+        """One that cannot be improved still counts."""
+        with self.allowance(extremal):
+            return next(iter(successes(staged("range search", searched), [extremal])), extremal)
 
     def allowance(self, extremal: Extremal) -> AbstractContextManager[None]:
         steps = AVERAGED_ALLOWANCE if extremal.model.averaged else allowance(extremal.revolutions)
