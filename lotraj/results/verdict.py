@@ -8,6 +8,9 @@ import numpy as np
 
 from lotraj.astro.elements import Array
 
+SAMPLED = 1e-3
+"""The limit for figures that are found from samples, or as integrals of a length that has corners."""
+
 
 @dataclass
 class Verdict:
@@ -24,6 +27,11 @@ class Verdict:
     def compare(self, summary: dict[str, Any], key: str, truth: float, slack: float) -> None:
         if not abs(summary[key] - truth) <= slack:
             self.faults.append(f"{key} is given as {summary[key]:.10g}, but the flight gives {truth:.10g}")
+
+
+def length(vectors: Array) -> Array:
+    """Along the last axis, several times faster than `np.linalg.norm` takes it."""
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
 
 
 def examined(examine: Callable[[], Verdict]) -> Verdict:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotraj.astro.bodies import DAY_S
-from lotraj.astro.elements import Array, cartesian_to_classical
+from lotraj.astro.elements import cartesian_to_classical
 from lotraj.astro.timescales import parse_date
 from lotraj.mission import from_document
 from lotraj.mission.tour.calendar import LEAP_SECONDS_S
@@ -22,8 +22,7 @@ from lotraj.results.tour.layout import (
     Piece,
     switch_count,
 )
-from lotraj.results.transfer.verification import SAMPLED
-from lotraj.results.verdict import Verdict, examined
+from lotraj.results.verdict import SAMPLED, Verdict, examined, length
 
 THRESHOLD = 1e-6
 """Of every miss, relative to the distance from the Sun, to the speed about it, or to the launch mass."""
@@ -65,8 +64,8 @@ class _Examination:
         leg, engine, end = self.summary["legs"][number], self.mission.engines[number], self.flown.arrivals[number]
         own, name = self.pieces[self.pieces[:, Piece.LEG] == number], f"the leg to itinerary.{number + 1}"
         r, v = self.mission.body_state(number + 1, self.instants[number + 1])
-        apart, faster = _length(end[POSITION] - r), _length(end[VELOCITY] - v - leg["v_infinity_in_km_s"])
-        relative = max(apart / _length(r), faster / max(_length(v), _length(end[VELOCITY])))
+        apart, faster = length(end[POSITION] - r), length(end[VELOCITY] - v - leg["v_infinity_in_km_s"])
+        relative = max(apart / length(r), faster / max(length(v), length(end[VELOCITY])))
         self.judged.require(relative, THRESHOLD, f"{name} misses by {apart:.3g} km and {1e3 * faster:.3g} m/s")
 
         if engine.model in ("sail", "constant-thrust"):
@@ -86,8 +85,8 @@ class _Examination:
         stop, legs, name = self.mission.stops[number], self.summary["legs"], f"itinerary.{number}"
         self._require_within(self.instants[number], self.mission.windows[number], 0.01, f"the date of {name}")
         arriving = np.array(legs[number - 1]["v_infinity_in_km_s"] if number else legs[0]["v_infinity_out_km_s"])
-        speed = float(_length(arriving))
-        slack = THRESHOLD * float(_length(self.mission.body_state(number, self.instants[number])[1])) / 100
+        speed = float(length(arriving))
+        slack = THRESHOLD * float(length(self.mission.body_state(number, self.instants[number])[1])) / 100
         if stop.max_v_infinity_km_s is not None:
             self._require(speed <= stop.max_v_infinity_km_s + slack, f"v-infinity at {name} is above its limit")
         if number in (0, len(legs)):
@@ -107,8 +106,8 @@ class _Examination:
                 return 0.0
             return 2 * speed / (1 + (body.radius_km + altitude_km) * speed**2 / body.mu_km3_s2)
 
-        needed = float(_length(leaving - arriving))
-        self._require(abs(_length(leaving) - speed) <= slack, f"the flyby of {name} changes the size of v-infinity")
+        needed = float(length(leaving - arriving))
+        self._require(abs(length(leaving) - speed) <= slack, f"the flyby of {name} changes the size of v-infinity")
         self._require(needed <= change(stop.min_altitude_km) + slack, f"the flyby of {name} is below its min_altitude")
         label, turned = f"flybys.{number - 1}", 2 * speed * np.sin(np.radians(flyby["turn_deg"]) / 2)
         self._require(
@@ -124,7 +123,7 @@ class _Examination:
         states = self.flown.states(arcs, days)
         r, v = states[:, POSITION], states[:, VELOCITY]
         listed_r, listed_v = (np.column_stack([rows[form.format(a)] for a in "xyz"]) for form in ("{}_km", "v{}_km_s"))
-        error = np.maximum(_length(r - listed_r) / _length(r), _length(v - listed_v) / _length(v))
+        error = np.maximum(length(r - listed_r) / length(r), length(v - listed_v) / length(v))
         require(error, 10 * THRESHOLD, "the trajectory table leaves the path flown")
         require((rows["mass_kg"] - states[:, MASS]) / self.mass_kg, THRESHOLD, "the table's masses are not those flown")
 
@@ -132,16 +131,16 @@ class _Examination:
         first, stop = (np.searchsorted(self.pieces[:, Piece.ARC], arcs, side) for side in ("left", "right"))
         own = self.pieces[np.minimum(first + np.arange(len(arcs)) - np.searchsorted(arcs, arcs), stop - 1)]
         legs = [self.summary["legs"][leg] for leg in own[:, Piece.LEG].astype(int)]
-        sail = 1e3 * SUN.mu_km3_s2 * states[:, MASS] * (own[:, Piece.RADIAL] / _length(r)) ** 2
+        sail = 1e3 * SUN.mu_km3_s2 * states[:, MASS] * (own[:, Piece.RADIAL] / length(r)) ** 2
         force = np.array([leg.get("thrust_n", 0.0) for leg in legs]) + sail * [
             leg.get("lightness", 0.0) for leg in legs
         ]
-        radial, normal = (each / _length(each)[:, None] for each in (r, np.cross(r, v)))
+        radial, normal = (each / length(each)[:, None] for each in (r, np.cross(r, v)))
         way = np.einsum(
             "nk,knx->nx", own[:, Piece.RADIAL : Piece.NORMAL + 1], [radial, np.cross(normal, radial), normal]
         )
         listed = controls["thrust_n"][:, None] * np.column_stack([controls[f"u{axis}"] for axis in "xyz"])
-        wrong = _length((force * own[:, Piece.THROTTLE])[:, None] * way - listed) / (force.max() + 1e-300)
+        wrong = length((force * own[:, Piece.THROTTLE])[:, None] * way - listed) / (force.max() + 1e-300)
         require(wrong, SAMPLED, "the controls table is not the thrust flown")
         return float(error.max())
 
@@ -151,8 +150,8 @@ class _Examination:
         for path in self.flown.arcs:
             days = np.unique(np.linspace(path.steps[:, Step.START], path.steps[:, Step.END], 9))
             r, v = np.split(path(days)[:, :6], 2, axis=1)
-            slopes = np.vecdot(r, v) / _length(r) * DAY_S
-            lowest = min(lowest, least_radius(days, _length(r), slopes) if len(days) > 1 else _length(r)[0])
+            slopes = np.vecdot(r, v) / length(r) * DAY_S
+            lowest = min(lowest, least_radius(days, length(r), slopes) if len(days) > 1 else length(r)[0])
             roundest = max(roundest, float(np.max(cartesian_to_classical(r, v, SUN.mu_km3_s2).e)))
         truths = {
             "duration_days": (self.days[-1], 1e-6),
@@ -176,7 +175,7 @@ class _Examination:
         truths["cost"] = truths[mission.cost_key]
         for key, (truth, slack) in truths.items():
             self._claim(key, summary[key], truth, slack)
-        sizes = _length(self.pieces[:, Piece.IMPULSE_X :])
+        sizes = length(self.pieces[:, Piece.IMPULSE_X :])
         listed = sum(each["delta_v_m_s"] for each in summary["impulses"])
         self._claim(
             "the sum of the impulses",
@@ -203,10 +202,4 @@ class _Examination:
         self._require(span.low - slack <= value <= span.high + slack, f"{what} is outside what the mission allows")
 
     def _claim(self, key: str, claimed: float, truth: float, slack: float) -> None:
-        self._require(
-            abs(claimed - truth) <= slack, f"{key} is given as {claimed:.10g}, but the flight gives {truth:.10g}"
-        )
-
-
-def _length(vectors: Array) -> Array:
-    return np.linalg.norm(vectors, axis=-1)
+        self.judged.compare({key: claimed}, key, truth, slack)

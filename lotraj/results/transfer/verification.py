@@ -16,14 +16,12 @@ from lotraj.results.shadow import check_shadow
 from lotraj.results.steering import Piece
 from lotraj.results.transfer.flight import averaged_coast, engine_of, flight_of, row_states
 from lotraj.results.transfer.ranges import check_ranges
-from lotraj.results.verdict import Verdict, examined
+from lotraj.results.verdict import SAMPLED, Verdict, examined, length
 
 THRESHOLDS = {"full": 1e-6, "averaged": 1e-4}
 """Of every relative miss. docs/results.md explains them."""
 REVOLUTIONS_PER_THRESHOLD = 20
 """An error in the period adds up, so misses along the track are allowed one more threshold per so many turns."""
-SAMPLED = 1e-3
-"""For figures that are found from samples, or as integrals of a length that has corners."""
 FLOOR_SLACK_KM = 0.5
 
 
@@ -64,7 +62,7 @@ class _Examination:
         self._check_dates()
         check_ranges(self.judged, self.mission, self.summary, self.flown.position_km[[0, -1]])
         at, flown = self.node_index.reshape(-1, steering.TERMS), self.flown
-        radius_km, final = _length(flown.position_km)[at], flown.mass_kg[-1] / self.mission.mass_kg
+        radius_km, final = length(flown.position_km)[at], flown.mass_kg[-1] / self.mission.mass_kg
         along = flown.time_days[at], radius_km
         check_engine(self.judged, self.mission, self.result, along, self.mission.mass_kg, final, 1e-3)
         if not self.averaged and len(self.result.steering):
@@ -145,11 +143,11 @@ class _Examination:
         r, v = flown.position_km[at], flown.velocity_km_s[at]
         if self.averaged:
             (h, e), (row_h, row_e) = orbit_vectors(r, v, self.mu), orbit_vectors(*self.row_states, self.mu)
-            error = np.maximum(_length(h - row_h) / _length(h), _length(e - row_e))
+            error = np.maximum(length(h - row_h) / length(h), length(e - row_e))
         else:
             row_r, row_v = self.row_states
-            error = np.maximum(_length(r - row_r) / _length(r), _length(v - row_v) / _length(v))
-            radians_a_day = np.sqrt(self.mu / _length(r).max() ** 3) * DAY_S
+            error = np.maximum(length(r - row_r) / length(r), length(v - row_v) / length(v))
+            radians_a_day = np.sqrt(self.mu / length(r).max() ** 3) * DAY_S
             late = (rows["time_days"] - flown.time_days[at]) * radians_a_day
             require(late, self.along_track_limit, "the times of the trajectory table are not those flown")
         require(error, 10 * self.limit, "the trajectory table leaves the path flown")
@@ -166,25 +164,25 @@ class _Examination:
         channels = steering.evaluate(steering.with_setting(own, 3), places)
         r, v = self.flown.position_km[self.row_index], self.flown.velocity_km_s[self.row_index]
         vector, mass_kg = (
-            channels[:, :3] / (_length(channels[:, :3])[:, None] + 1e-300),
+            channels[:, :3] / (length(channels[:, :3])[:, None] + 1e-300),
             self.flown.mass_kg[self.row_index],
         )
-        sunlight_m_s2 = (self.engine.lightness or 0.0) * 1e3 * self.mu * (vector[:, 0] / _length(r)) ** 2
-        thrust_n = thrust_of(self.engine, _length(channels[:, :3]), channels[:, 3], mass_kg) + sunlight_m_s2 * mass_kg
+        sunlight_m_s2 = (self.engine.lightness or 0.0) * 1e3 * self.mu * (vector[:, 0] / length(r)) ** 2
+        thrust_n = thrust_of(self.engine, length(channels[:, :3]), channels[:, 3], mass_kg) + sunlight_m_s2 * mass_kg
         vector *= (own[:, Piece.ON] * thrust_n)[:, None]
 
-        radial, normal = (a / _length(a)[:, None] for a in (r, np.cross(r, v)))
+        radial, normal = (a / length(a)[:, None] for a in (r, np.cross(r, v)))
         thrust = vector[:, :1] * radial + vector[:, 1:2] * np.cross(normal, radial) + vector[:, 2:] * normal
         listed = controls["thrust_n"][:, None] * np.column_stack([controls[name] for name in ("ux", "uy", "uz")])
-        error = _length(thrust - listed) / (_length(thrust).max() + 1e-300)
+        error = length(thrust - listed) / (length(thrust).max() + 1e-300)
         self.judged.require(error, SAMPLED, "the controls table is not the thrust flown")
 
     def _check_figures(self) -> None:
         summary, mission, flown = self.summary, self.mission, self.flown
         r, v = flown.position_km, flown.velocity_km_s
         h, e = orbit_vectors(r, v, self.mu)
-        slope = np.vecdot(r, v) * _length(r) / _length(h)
-        lowest = _length(r).min() if self.averaged else least_radius(2 * np.pi * flown.revolutions, _length(r), slope)
+        slope = np.vecdot(r, v) * length(r) / length(h)
+        lowest = length(r).min() if self.averaged else least_radius(2 * np.pi * flown.revolutions, length(r), slope)
         days, mass_kg, turns = flown.time_days[-1], flown.mass_kg[-1], flown.revolutions[-1]
         switches = len(steering.switch_places(self.result.steering, mission.engine.model == "stepped"))
         thrust_n = self.engine.thrust_n
@@ -195,7 +193,7 @@ class _Examination:
             ("delta_v_m_s", flown.delta_v_m_s[-1], flown.delta_v_m_s[-1] * SAMPLED),
             ("revolutions", turns, turns * 10 * self.limit),
             ("min_radius_km", lowest, lowest * SAMPLED),
-            ("max_eccentricity", _length(e).max(), 10 * SAMPLED),
+            ("max_eccentricity", length(e).max(), 10 * SAMPLED),
             *([] if self.averaged else [("switches", switches, 0)]),
             *([("thrust_n", thrust_n, thrust_n * 1e-12)] if thrust_n else []),
         ]
@@ -215,7 +213,3 @@ class _Examination:
             )
         if mass_kg < (mission.dry_mass_kg or 0.0) - mission.mass_kg * self.limit:
             self.judged.faults.append("the flight ends below dry_mass")
-
-
-def _length(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
