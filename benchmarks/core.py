@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 import lotraj
-from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
+from lotraj.control.layout import VARIABLES, Law, Param, Row, Y
 from lotraj.control.models import kernel
 from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.numerics.fields import Array, Field
@@ -83,7 +83,7 @@ class Shot:
         return Flight(self._rates, self._switching, Param.ON, launch.span, launch.y, launch.p, accuracy)
 
     def residual(self, offset: Array, arrival: Array) -> Array:
-        outputs = (ROWS - 1) * (1 + VARIABLES + len(Y))
+        outputs = Row.STEERING_HAMILTONIAN * (1 + VARIABLES + len(Y))
         return kernel("arrive")(self._shooting.settings, arrival, self._moved(offset), outputs)[self._equations.rows]
 
     def _moved(self, offset: Array) -> Array:

@@ -23,7 +23,8 @@ EVERY_OPERATION = ca.vertcat(
 def by_casadi(kernel, x, y, p, node=()):
     """Rows of a value and its dual parts, from the whole Jacobian rather than from a directional derivative."""
     inputs = ca.vertcat(kernel.y, kernel.p)
-    function = ca.Function("f", [kernel.x, kernel.node, inputs], [kernel.out, ca.jacobian(kernel.out, inputs)])
+    outputs = [kernel.out + kernel.correction, ca.jacobian(kernel.out, inputs)]
+    function = ca.Function("f", [kernel.x, kernel.node, inputs], outputs)
     duals = np.vstack([y, p])
     value, jacobian = (out.full() for out in function(x, node, duals[:, 0]))
     parts = jacobian @ duals[:, 1:]

@@ -13,6 +13,7 @@ from lotraj.mission import to_document
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer import family as follower
 from lotraj.problems.transfer import folds
+from lotraj.problems.transfer.curves import Frame
 from lotraj.problems.transfer.passage import ALONG, Passage
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
@@ -71,7 +72,7 @@ def test_the_tangent_agrees_with_differences_of_shots(mission, change):
     first, last = lotraj.load(mission), lotraj.load(mission, [change])
     with np.errstate(all="ignore"):
         extremal = best_extremal(Transfer(first, Monitor()), None).but(tolerance=1e-12)
-    passage = Passage(extremal, first, way_between(to_document(first), to_document(last)), Monitor())
+    passage = Passage(extremal, Frame(first, extremal.transfer.axes), way_between(to_document(first), to_document(last)), Monitor())
     equations, start = passage.equations(False), np.append(extremal.z, 0.01)
     exact = equations.evaluate(start, ALONG[:, None]).jacobian[equations.rows, 0]
     ahead, behind = (equations.evaluate(start + h * ALONG, equations.basis).values for h in (1e-3, -1e-3))

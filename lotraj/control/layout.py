@@ -172,9 +172,11 @@ class Row(IntEnum):
     """The transversality terms, one for each variable of GEOMETRY."""
     STEERING_HAMILTONIAN = SLOPES + GEOMETRY.stop - GEOMETRY.start
     """H at the end, less the price of what the engine spends and less ψ·ẋ of a moving target. Not differentiated."""
+    PACE = STEERING_HAMILTONIAN + 1
+    """The rate of the full model's longitude at the end. Not differentiated."""
 
 
-ROWS = Row.STEERING_HAMILTONIAN + 1
+ROWS = Row.PACE + 1
 
 
 def slope_row(variable: Var) -> int:

@@ -39,11 +39,13 @@ class Model:
         """The surroundings may be there for the Sun's light alone."""
         return self.forces is not None and self.forces.forces.pull
 
-    def system(self) -> System:
+    def system(self, steady: bool = False) -> System:
+        """A `steady` one is for long flights of the full model. It has H as one more state."""
         if not self.averaged:
-            rates, switches = self._full(f"full_{self.law.value}", LANES), self.terms.switches(self.law)
+            rates = self._full(f"{'steady' if steady else 'full'}_{self.law.value}", LANES)
+            switches = self.terms.switches(self.law)
             switching = self._full("full_switching", LANES) if switches else None
-            jump = self._full("jump", LANES) if self.terms.eclipses else None
+            jump = self._full("steady_jump" if steady else "jump", LANES) if self.terms.eclipses else None
             return System(rates, LANES, switching, switches, Param.ON, jump, Param.ARC_START)
         rates, once, length = self._averaged_engine(), uniform_nodes(1), self.terms.size * (1 + LANES)
         if self.terms.floor:

@@ -2,10 +2,12 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from lotraj.control import contacts
 from lotraj.control.layout import (
     COSTATES,
     ELEMENTS,
@@ -15,21 +17,26 @@ from lotraj.control.layout import (
     Law,
     Param,
     Row,
+    Seen,
     Setting,
     Var,
     Y,
     slope_row,
 )
 from lotraj.control.models import Model
+from lotraj.control.steadying import LONG_RANGE, steadies_duals
 from lotraj.control.terms import FIRST_EXTRA, KNOTS, PARAMETERS, Extra, Terms, Wear
 from lotraj.control.tracks import Track
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Point
-from lotraj.numerics.ode import Accuracy, Arrival, IntegrationError, Path, propagate, trace
+from lotraj.numerics.ode import Accuracy, Arrival, IntegrationError, Path, System, propagate, trace
 
 _STATES = len(Y)
 _LAUNCHED = _STATES + len(Param) + 4
 """What the launch gives: the states, the parameters, the span and the two longitudes."""
+
+SWINGING_RANGE = 30.0
+"""In radians."""
 
 Tracks = dict[int, tuple[Track, Track]]
 """The two-body and the perturbed track of the start (0) and of the target (1), where they move."""
@@ -66,20 +73,32 @@ class Shooting:
     def __call__(self, z: Array, directions: Array) -> Point:
         launch = self.launch(z)
         moved = launch.jacobian @ directions
+        return self.close(z, directions, launch, moved, self.flight(launch, moved))
+
+    def flight(self, launch: Launch, moved: Array) -> Arrival:
+        """With derivatives along the columns of `moved`, which are changes of all that a launch gives."""
         # Directions that change only the end of the flight, or only its target, need no lane.
         in_flight = moved[:-3].any(axis=0)
         arrival = self._fly(launch, moved[:-3, in_flight])
-        derivatives = arrival.rates[:, None] * moved[-3]
+        derivatives = np.outer(arrival.rates, moved[-3])
         derivatives[:, in_flight] += arrival.derivatives
+        return arrival._replace(derivatives=derivatives)
 
-        count = ROWS - 1
+    def close(self, z: Array, directions: Array, launch: Launch, moved: Array, arrival: Arrival) -> Point:
+        """The rows of a shot, from both ends of its flight."""
+        derivatives = arrival.derivatives
+        count = int(Row.STEERING_HAMILTONIAN)
         out = self._arrive(launch.settings, arrival.y[:_STATES], z[:VARIABLES], count * (1 + VARIABLES + _STATES))
-        values = np.concatenate([out[:count], [0.0], arrival.y[_STATES:]])
+        values = np.concatenate([out[:count], [0.0, 1 / arrival.rates[Y.CLOCK]], arrival.y[_STATES:]])
         jacobian = np.zeros((len(values), directions.shape[1]))
         jacobian[:count] = out[count:].reshape(count, -1) @ np.concatenate(
             [directions[:VARIABLES], derivatives[:_STATES]]
         )
         jacobian[ROWS:] = derivatives[_STATES:]
+        if self.model.terms.floor:
+            wanted = contacts.clearances(z)
+            values[-KNOTS:] -= wanted.values
+            jacobian[-KNOTS:] -= wanted.jacobian @ directions
         target_term = values[slope_row(Var.LOG_DURATION)] / np.exp(z[Var.LOG_DURATION])
         values[Row.STEERING_HAMILTONIAN] = self._steering_hamiltonian(arrival, z) - target_term
         if self.tracks and not self.model.averaged:
@@ -106,15 +125,36 @@ class Shooting:
             values, jacobian = plain @ values + added @ z, plain @ jacobian @ np.eye(VARIABLES, len(z)) + added
         first, last, start, end = values[-4:].tolist()
         size = self.model.terms.size
+        if self.model.terms.floor:
+            knots, span = (size + FIRST_EXTRA + own - VARIABLES for own in (Extra.CONTACTS, Extra.SPAN))
+            values[knots:][:KNOTS], jacobian[knots:][:KNOTS] = contacts.multipliers(z)
+            values[span] = jacobian[span, Var.LOG_DURATION] = np.exp(z[Var.LOG_DURATION])
         return Launch(values[:size], values[size:-4], (first, last), (start, end), jacobian, settings)
+
+    def stepped(self, z: Array, step: Array) -> Array:
+        """The sum, but where the start moves along its orbit it is H that changes linearly, rather than ψ_L.
+
+        ψ_L swings within each revolution, and an error in it adds up in ψ_p turn after turn.
+        """
+        moved = z + step
+        if self.model.averaged or abs(step[Var.START_LONGITUDE]) + abs(step[Var.DELAY]) < 1e-3:
+            return moved
+        launch = self.launch(z)
+        if launch.span[1] - launch.span[0] > SWINGING_RANGE and self.model.terms.motion == "orbit":
+            before, nudged, after = (self._seen(self.launch(z + share * step)) for share in (0.0, 1e-4, 1.0))
+            error = (before + 1e4 * (nudged - before) - after)[Seen.BEST_HAMILTONIAN]
+            moved[Var.PSI_L] += error / after[Seen.LONGITUDE_RATE]
+        return moved
 
     def arrival(self, z: Array) -> Arrival:
         launch = self.launch(z)
-        return self._fly(launch, np.zeros((len(launch.y) + len(launch.p) + 1, 0)))
+        return self._fly(launch, _no_directions(launch))
 
     def path(self, z: Array) -> Path:
         launch = self.launch(z)
-        return trace(self.system, np.array(launch.span), launch.y, launch.p[None], self.accuracy(launch))
+        system, y, accuracy, _ = self._prepared(launch, _no_directions(launch))
+        path = trace(system, np.array(launch.span), y, launch.p[None], accuracy)
+        return path if system is self.system else path.of_first(len(launch.y))
 
     def accuracy(self, launch: Launch) -> Accuracy:
         length, terms = launch.span[1] - launch.span[0], self.model.terms
@@ -130,7 +170,7 @@ class Shooting:
             return Accuracy(relative, absolute, length / steps, int(3000 + steps * (10 + switches)))
         if self.model.averaged:
             steps = 1500 * (1 + bool(terms)) + (length if self.model.forces else 0)
-            knots = np.linspace(0, launch.p[FIRST_EXTRA + Extra.TIME_SCALE - VARIABLES], KNOTS) if terms.floor else ()
+            knots = np.linspace(0, length, KNOTS) if terms.floor else ()
             return Accuracy(relative, absolute, length / 2, int(steps), tuple(knots))
         # Time grows without bound, but an error in it is an error in phase however late it comes.
         relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * min(max(length / 20, 1), 30)
@@ -139,15 +179,36 @@ class Shooting:
         steps_a_radian = (200 if self.model.tesserals else 40) + 2 * switches
         return Accuracy(relative, absolute, 0.7 if switches else 1.2, int(2000 + steps_a_radian * length))
 
+    def _prepared(self, launch: Launch, directions: Array) -> tuple[System, Array, Accuracy, Array]:
+        """A long flight takes H along. See `control.steadying`."""
+        accuracy, model, size = self.accuracy(launch), self.model, len(launch.y)
+        if model.averaged or model.terms.motion != "orbit" or launch.span[1] - launch.span[0] < LONG_RANGE:
+            return self.system, launch.y, accuracy, directions
+        duals = np.column_stack([[*launch.y, *launch.p, launch.span[0]], directions])
+        duals[size + Param.STRENGTH] *= not steadies_duals(model.law)
+        energy = model.hamiltonian(duals[-1], duals[:size], duals[size:-1])
+        relative, absolute = np.append(accuracy.relative, 0.0), np.append(accuracy.absolute, 0.0)
+        absolute[-1], absolute[Y.PSI_L] = absolute[Y.PSI_L], max(absolute[Y.PSI_L], 0.1 * self.tolerance)
+        accuracy = replace(accuracy, relative=relative, absolute=absolute)
+        return self._steady, np.append(launch.y, energy[0]), accuracy, np.insert(directions, size, energy[1:], axis=0)
+
+    def _seen(self, launch: Launch) -> Array:
+        return self.model.observe(np.array(launch.span[:1]), launch.y, launch.p)[0]
+
+    @functools.cached_property
+    def _steady(self) -> System:
+        return self.model.system(steady=True)
+
     def _fly(self, launch: Launch, directions: Array) -> Arrival:
         self.spend(0)
+        (system, y, accuracy, directions), size = self._prepared(launch, directions), len(launch.y)
         try:
-            arrival = propagate(self.system, launch.span, launch.y, launch.p, self.accuracy(launch), directions)
+            arrival = propagate(system, launch.span, y, launch.p, accuracy, directions)
         except IntegrationError as error:
             self.spend(error.steps)
             raise
         self.spend(arrival.steps)
-        return arrival
+        return Arrival(arrival.y[:size], arrival.derivatives[:size], arrival.rates[:size], *arrival[3:])
 
     def _fall_of_hamiltonian(self, launch: Launch, moved: Array, final: Array) -> Array:
         """H at the start less H at the end, with its derivatives: the flight's share in the slope by the delay."""
@@ -164,6 +225,10 @@ class Shooting:
         return slow + psi[Var.PSI_L] * clock_rate if self.model.averaged else (slow + psi[Var.PSI_L]) / clock_rate
 
 
+def _no_directions(launch: Launch) -> Array:
+    return np.zeros((len(launch.y) + len(launch.p) + 1, 0))
+
+
 @functools.cache
 def _placement(terms: Terms) -> tuple[Array, Array]:
     """The matrices that take the plain launch, and the variables, to the launch of a model with added terms."""
@@ -171,6 +236,7 @@ def _placement(terms: Terms) -> tuple[Array, Array]:
     plain, added = np.zeros((size + PARAMETERS + 4, _LAUNCHED)), np.zeros((size + PARAMETERS + 4, Extra.END))
     plain[[*range(len(Y)), *range(size, size + len(Param)), *range(-4, 0)], range(_LAUNCHED)] = 1.0
     added[size + FIRST_EXTRA : -4, VARIABLES:] = np.eye(Extra.END - VARIABLES)
+    added[:, [Extra.LOG_CONTACT, Extra.SPAN]] = 0.0
     if terms.failures:
         added[Wear.PSI_RUNNING, Extra.PSI_RUNNING], added[Wear.FAILURES, Extra.BUDGET] = 1.0, -1.0
     return plain, added

@@ -31,12 +31,14 @@ class Extra(IntEnum):
     """The failures expected of the flight may reach BUDGET. −ψ_Λ is PRICE·THRUST·TIME_SCALE."""
     DARKNESS, GRAZING, BODY_RADIUS, SUN_RADIUS = range(PSI_RUNNING + 1, PSI_RUNNING + 5)
     """The thrust lost in shadow; the angle of entry below which the costates' jump fades; and two radii."""
-    LOWEST, LOG_CONTACT = SUN_RADIUS + 1, SUN_RADIUS + 2
-    """The floor's radius, and the softness with which a knot turns from clear of it to held by it."""
-    LEVELS = LOG_CONTACT + 1
+    LOWEST, LOG_CONTACT, SPAN = range(SUN_RADIUS + 1, SUN_RADIUS + 4)
+    """The floor's radius; the softness with which a knot turns from clear of it to held by it; and the time of the
+    last knot, which a launch sets to the duration."""
+    LEVELS = SPAN + 1
     """Over THRUST, rising."""
     CONTACTS = LEVELS + MOST_LEVELS
-    """For each knot, its multiplier where positive, and its clearance where negative."""
+    """For each knot, its multiplier where positive, and its clearance where negative. The parameters hold the
+    multipliers alone."""
     MARGINS = CONTACTS + KNOTS
     """What each knot adds to the floor."""
     END = MARGINS + KNOTS
@@ -96,6 +98,10 @@ class Terms:
     def may_rest(self) -> bool:
         """Whether even an engine that is always on may stop. The costate of what it spends then steers the flight."""
         return bool(self.failures or self.eclipses)
+
+    @property
+    def has_constant_rates(self) -> bool:
+        return self.failures == ("1", "1")
 
     def switches(self, law: Law) -> int:
         """The switching functions of the full model. That of the shadow is the first."""

@@ -28,12 +28,13 @@ def follow(
     change = np.zeros_like(z) if change is None else change
     path = _Homotopy(equations)
     basis = np.vstack([equations.basis, np.zeros(equations.basis.shape[1])])
-    extended = replace(equations, evaluate=path.evaluate, basis=basis)
+    extended = replace(equations, evaluate=path.evaluate, basis=basis, stepped=path.stepped)
     along = np.append(change, 1.0)[:, None]
     directions = np.hstack([extended.basis, along])
 
     point = path.evaluate(np.append(z, 0.0), directions)
     heading, length = None, 1.5
+    retreat: tuple[Point, Array | None, float] | None = None
     for _ in range(steps):
         tangent = np.append(extended.tangents(point), 1.0)
         tangent /= np.linalg.norm(tangent)
@@ -44,15 +45,23 @@ def follow(
         to_end = (1 - point.z[-1]) / tangent[-1]
         last = abs(to_end) <= 1.2 * length and (to_end > 0 or point.z[-1] > 1)
         stride = to_end if last else length
-        guess, before = point.z + directions @ tangent * stride, path.evaluations
+        guess, before = path.stepped(point.z, directions @ tangent * stride), path.evaluations
         try:
             if last:
                 end = newton(extended, guess, enough=enough, evaluations=12, radius=max(0.5 * abs(stride), 0.05))
                 return end._replace(z=end.z[:-1])
-            point = newton(extended, guess, along, 1.0, ON_THE_WAY * min(1.0, stride), 5, 0.5 * stride)
+            reached = newton(extended, guess, along, 1.0, ON_THE_WAY * min(1.0, stride), 5, 0.5 * stride)
         except ArithmeticError:
             length = 0.35 * min(abs(stride), length)
+            if retreat and length < 0.1 * retreat[2]:
+                # The last point may be too rough for steps this short. Mend it, or else give it up.
+                try:
+                    point = newton(extended, point.z, along, 1.0, ON_THE_WAY * min(1.0, length), 8, 0.2 * retreat[2])
+                except ArithmeticError:
+                    point, heading, length = retreat[0], retreat[1], 0.35 * retreat[2]
+                retreat = None
         else:
+            retreat, point = (point, heading, stride), reached
             heading, length = tangent, stride * (2.0, 2.0, 1.5, 1.0, 0.7)[path.evaluations - before - 1]
         if length < 1e-4 or point.z[-1] < -0.5:
             break
@@ -84,3 +93,6 @@ class _Homotopy:
             self.fading = np.zeros_like(values)
             self.fading[self.equations.rows] = values[self.equations.rows]
         return Point(z, values - (1 - z[-1]) * self.fading, jacobian + self.fading[:, None] * directions[-1], kinks)
+
+    def stepped(self, z: Array, step: Array) -> Array:
+        return np.append(self.equations.stepped(z[:-1], step[:-1]), z[-1] + step[-1])

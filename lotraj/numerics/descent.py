@@ -11,6 +11,9 @@ import numpy as np
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Equations, Point, newton
 
+MOST_STALLS = 4
+"""A descent that keeps stalling has met a fold. Nearer to it there is little to gain, and no regular solution."""
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -28,6 +31,8 @@ class Choices:
     """The matrix that takes the function's values to a positive multiple of the cost's gradient."""
     multiple: Callable[[Array], float]
     """An estimate of that multiple, from the values."""
+    drift: Callable[[Point], Array] | None = None
+    """How far each choice would run on by itself if the cost rose by 1, as the end of a flight does with its time."""
 
 
 def descend(
@@ -37,12 +42,12 @@ def descend(
     enough = float(np.clip(0.3 * np.sqrt(precision), 1e-7, 1e-4))
     count = equations.basis.shape[1]
     point = newton(equations, z, choices.directions, choices.give, enough)
-    radius = 0.6
+    radius, stalls = 0.6, 0
     for _ in range(steps if choices.give.size else 0):
-        tangents = equations.tangents(point)
-        slopes = choices.slopes / choices.multiple(point.values)
+        slopes, shear = _coordinates(choices, point)
+        tangents = equations.tangents(point) @ shear
         gradient = slopes @ point.values
-        hessian = slopes @ (point.jacobian[:, count:] + point.jacobian[:, :count] @ tangents)
+        hessian = slopes @ (point.jacobian[:, count:] @ shear + point.jacobian[:, :count] @ tangents)
         room = _room(choices, point.z)
         step, is_newton = _step(gradient, (hessian + hessian.T) / 2, tangents, room, radius)
         saving = -gradient @ step - step @ hessian @ step / 2
@@ -50,7 +55,7 @@ def descend(
             break
 
         length = _length(step, tangents)
-        guess = point.z + (choices.directions + equations.basis @ tangents) @ step
+        guess = equations.stepped(point.z, (choices.directions @ shear + equations.basis @ tangents) @ step)
         try:
             trial = newton(
                 equations,
@@ -62,7 +67,9 @@ def descend(
                 0.5,
             )
         except ArithmeticError:
-            radius = 0.25 * length
+            radius, stalls = 0.25 * length, stalls + 1
+            if stalls == MOST_STALLS:
+                break
             continue
         saved = point.values[choices.cost] - trial.values[choices.cost]
         # Near the minimum the cost drowns in noise long before its slope does.
@@ -72,6 +79,20 @@ def descend(
         else:
             radius = 0.3 * length
     return point
+
+
+def _coordinates(choices: Choices, point: Point) -> tuple[Array, Array]:
+    """The matrices that take the values to the gradient, and a step to the change of the choices.
+
+    Where a choice is held back against its drift, the solutions soon fold. Counted from the drift, they go on smoothly.
+    """
+    multiple, shear = choices.multiple(point.values), np.eye(len(choices.give))
+    if choices.drift:
+        slopes, drift = choices.slopes @ point.values, choices.drift(point)
+        if (lead := float(slopes @ drift)) < 0:
+            multiple -= lead
+            shear += np.outer(drift, slopes / multiple)
+    return choices.slopes / (abs(multiple) + 1e-300), shear
 
 
 def _room(choices: Choices, z: Array) -> tuple[Array, Array]:

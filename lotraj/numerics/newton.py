@@ -45,6 +45,8 @@ class Equations:
     rows: list[int]
     weights: Array
     tolerance: Array
+    stepped: Callable[[Array, Array], Array] = np.add
+    """Where a step from the variables leads: to their sum, to first order."""
 
     @cached_property
     def index(self) -> NDArray[np.intp]:
@@ -99,7 +101,7 @@ def newton(
 
         taken, corrected = step if corrected is None else corrected, None
         try:
-            trial = equations.evaluate(point.z + directions @ (scale * taken), directions)
+            trial = equations.evaluate(equations.stepped(point.z, directions @ (scale * taken)), directions)
         except ArithmeticError:
             radius = 0.25 * length
             continue

@@ -68,6 +68,11 @@ class Path:
         """For each step, the modes as the bits of an integer."""
         return self.steps[:, Step.MODES].astype(np.int64)
 
+    def of_first(self, count: int) -> "Path":
+        """Without the later states."""
+        terms = self.steps[:, _HEAD:].reshape(len(self.steps), DENSE_TERMS, -1)[..., :count]
+        return Path(np.hstack([self.steps[:, :_HEAD], terms.reshape(len(terms), -1)]))
+
     def step_at(self, x: Array) -> NDArray[np.int64]:
         return np.maximum(np.searchsorted(self.steps[:, Step.START], x, side="right") - 1, 0)
 

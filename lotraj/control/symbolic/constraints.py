@@ -6,7 +6,7 @@ from lotraj.astro.forces.layout import SUN_MOTION, Local
 from lotraj.control.layout import Param
 from lotraj.control.symbolic.gates import extra
 from lotraj.control.symbolic.motion import State
-from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra
+from lotraj.control.terms import KNOTS, Extra
 
 SOFT_E = 1e-3
 """Rounds the corner that the periapsis has at e = 0."""
@@ -30,18 +30,18 @@ def faded_inverse(slope: ca.SX, p: ca.SX) -> ca.SX:
     return (1 - ca.exp(-((slope / extra(p, Extra.GRAZING)) ** 2))) / (slope + 1e-300)
 
 
+def periapsis_of(x: State) -> ca.SX:
+    return x.p / (1 + ca.sqrt(x.ex**2 + x.ey**2 + SOFT_E**2) - SOFT_E)
+
+
 def floor_term(x: State, time: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
-    """The term of H, and the rates of the integrals that vanish in a solution.
+    """The term of H, and the rates of the mean heights around the knots. `control.contacts` says what they must be.
 
     A penalty stiff enough to hold the periapsis to a kilometre would make the costates grow like exp(100·t/T).
     So the multiplier is an unknown function of time instead. At each of its knots, either it is zero or the
     periapsis keeps to the floor on average.
     """
-    periapsis = x.p / (1 + ca.sqrt(x.ex**2 + x.ey**2 + SOFT_E**2) - SOFT_E)
-    pace = (KNOTS - 1) / extra(p, Extra.TIME_SCALE)
+    pace = (KNOTS - 1) / extra(p, Extra.SPAN)
     weights = ca.fmax(0, 1 - ca.fabs(ca.fmin(time * pace, KNOTS - 1) - ca.DM(range(KNOTS))))
-    contacts = extra(p, Extra.CONTACTS, KNOTS)
-    root = ca.sqrt(contacts**2 + ca.exp(2 * extra(p, Extra.LOG_CONTACT)))
-    heights = periapsis - extra(p, Extra.LOWEST) - extra(p, Extra.MARGINS, KNOTS)
-    term = ca.dot(weights * (contacts + root) / 2, heights) / extra(p, Extra.TIME_SCALE)
-    return term, pace * weights * (heights - CLEARANCE_UNIT * (root - contacts) / 2)
+    heights = weights * (periapsis_of(x) - extra(p, Extra.LOWEST) - extra(p, Extra.MARGINS, KNOTS))
+    return ca.dot(extra(p, Extra.CONTACTS, KNOTS), heights) / extra(p, Extra.SPAN), pace * heights

@@ -7,6 +7,7 @@ import casadi as ca
 from lotraj.astro.forces.compiled.model import perturbation_term, unweighted_term
 from lotraj.astro.forces.layout import Local
 from lotraj.control.layout import COSTATES, Law, Param, Y
+from lotraj.control.steadying import STEADYING, steadies_duals
 from lotraj.control.symbolic.constraints import faded_inverse, floor_term, shadow_edge
 from lotraj.control.symbolic.engines import Moment
 from lotraj.control.symbolic.gates import Gates, extra
@@ -39,9 +40,9 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
         light = 1 - extra(p, Extra.DARKNESS) * (1 - gates.mode(edge))
     drive = propulsion(law, terms, moment(vector, place, x, psi), time, y, p, gates, light)
     floor, clearances = floor_term(x, time, p) if terms.floor else (0, ca.SX(0, 1))
-    hamiltonian = drive.hamiltonian + floor + psi.longitude * longitude_rate(x, place)
+    hamiltonian = own = drive.hamiltonian + floor + psi.longitude * longitude_rate(x, place)
     if forces:
-        hamiltonian += _perturbation_term(vector, place, x, time, inputs, p)
+        hamiltonian = own + _perturbation_term(vector, place, x, time, inputs, p)
 
     rates = ca.vertcat(canonical_equations(hamiltonian, x, psi), drive.added_rates, clearances)
     if forces:
@@ -52,6 +53,15 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
     # The longitude is a clock only while it advances. Elsewhere an infinite rate fails the step.
     rates = rates / angular_rate + ca.vertcat(ca.if_else(angular_rate > 0, 0, ca.inf), ca.SX(terms.size - 1, 1))
     yield from flight_kernels(law, inputs, y, p, rates, drive.seen(hamiltonian, angular_rate, gates), gates)
+
+    energy, kept = ca.SX.sym("energy"), own if steadies_duals(law) else hamiltonian
+    is_autonomous = not (forces or terms.floor or terms.failures)
+    drift = 0 if is_autonomous else ca.jtimes(kept, ca.vertcat(y, longitude), ca.vertcat(rates, 1))
+    longer, pull = ca.vertcat(y, energy), ca.SX(terms.size + 1, 1)
+    pull[Y.PSI_L], pull[-1] = STEADYING * (energy - kept) / angular_rate, drift
+    in_duals, in_values = (pull, 0.0) if steadies_duals(law) else (0.0, pull)
+    steady_rates = ca.vertcat(rates, 0) + in_duals
+    yield Kernel(f"steady_{law.value}", inputs, longer, p, steady_rates, LANES, correction=in_values)
 
     def at_an_end(expression: ca.SX) -> ca.SX:
         """Where the longitude has dual parts too, it comes as a parameter."""
@@ -64,7 +74,10 @@ def full_kernels(law: Law, forces: bool = False, terms: Terms = PLAIN) -> Iterat
         jump = -change * faded_inverse(slope, p) * ca.gradient(edge, ca.vertcat(*x))
         jump[Y.CLOCK] -= change * (1 - slope * faded_inverse(slope, p))  # So that H keeps its value.
         jumped = ca.vertcat(y[: COSTATES.start], y[COSTATES] + jump, y[len(Y) :, :])
-        yield Kernel("jump", inputs, y, p, at_an_end(jumped), LANES)
+        after = ca.substitute(kept, ca.vertcat(y, p[Param.ON]), ca.vertcat(jumped, 1 - p[Param.ON]))
+        jumped = ca.vertcat(jumped, energy + after - kept)
+        yield Kernel("jump", inputs, y, p, at_an_end(jumped[:-1]), LANES)
+        yield Kernel("steady_jump", inputs, longer, p, at_an_end(jumped), LANES)
 
 
 def flight_kernels(

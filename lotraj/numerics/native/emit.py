@@ -49,9 +49,11 @@ class Kernel:
     node: ca.SX = field(default_factory=lambda: ca.SX(0, 1))
     differentiated: int | None = None
     """How many of the outputs need their dual parts. The others get zeros."""
+    correction: ca.SX | float = 0.0
+    """Added to the values, but not to their dual parts."""
 
     def function(self) -> ca.Function:
-        inputs, outputs = [self.x, self.node, self.y, self.p], [self.out]
+        inputs, outputs = [self.x, self.node, self.y, self.p], [self.out + self.correction]
         if self.lanes:
             dy, dp = ca.SX.sym("dy", self.y.numel()), ca.SX.sym("dp", self.p.numel())
             wanted = self.out[: self.differentiated, :]

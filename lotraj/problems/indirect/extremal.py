@@ -158,7 +158,8 @@ class BaseExtremal(Generic[P]):
         law, terms = self.model.law, self.model.terms
         scales, rows = self._motion_unknowns()
         size = min(1.0, self.thrust * self.duration)
-        weights, tolerance = [1 / size] * len(rows), [self._noise * np.sqrt(max(size, 1e-4))] * len(rows)
+        miss = self._noise * min(np.sqrt(max(size, 1e-4)), max(self._fineness, 1e-13 / self.tolerance))
+        weights, tolerance = [1 / size] * len(rows), [miss] * len(rows)
 
         def add(variable: int, scale: float, row: int, weight: float = 1.0) -> None:
             scales[variable] = scale
@@ -181,7 +182,8 @@ class BaseExtremal(Generic[P]):
         for k in range(KNOTS * terms.floor):
             add(Extra.CONTACTS + k, 10 + abs(self.z[Extra.CONTACTS + k]), row_of(terms.first_knot + k))
         basis = np.column_stack([axes(len(self.z))[:, list(scales)] * list(scales.values()), *self._give(yielding)])
-        return Equations(self.shooting, basis, [int(row) for row in rows], np.array(weights), np.array(tolerance))
+        rows = [int(row) for row in rows]
+        return Equations(self.shooting, basis, rows, np.array(weights), np.array(tolerance), self.shooting.stepped)
 
     def _motion_unknowns(self) -> tuple[dict[int, float], list[int]]:
         """The initial costates that are unknown, with their scales, and as many misses."""
@@ -195,6 +197,11 @@ class BaseExtremal(Generic[P]):
         return self.tolerance
 
     @property
+    def _fineness(self) -> float:
+        """A factor on the tolerance, since the errors of a flight must be small against what its engine changes."""
+        return 1.0
+
+    @property
     def _cost_row(self) -> Row:
         return Row[self.minimised.name] if self.model.law is Law.ALWAYS_ON else Row.LOG_SPENT
 
@@ -202,10 +209,13 @@ class BaseExtremal(Generic[P]):
         values, law = point.values, self.model.law
         # The equations hold for the greatest time or fuel as well as for the least.
         if (law is Law.SWITCHED and values[Row.PSI_SPENT] >= 0) or (
-            self.is_least_time and values[Row.STEERING_HAMILTONIAN] <= 0
+            self.is_least_time and not self._gains_by_time(point)
         ):
             raise Stalled("the extremal found is no minimum")
         return replace(self, z=point.z, values=values)
+
+    def _gains_by_time(self, point: Point) -> bool:
+        return bool(point.values[Row.STEERING_HAMILTONIAN] > 0)
 
     def _exactly(self, variables: dict[Any, Any]) -> Self:
         """Clear the rounding that a path leaves in variables that were only moved."""

@@ -57,22 +57,27 @@ def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
 
 def result_of(best: Extremal) -> Result:
     """Solved to the mission's tolerance and verified, or else by the first of a few other ways that is."""
-    tolerance = best.transfer.mission.solver.tolerance
-
-    def attempt(extremal: Extremal, tolerance: float, descends: bool = True) -> Result:
-        return verified_result(staged("final solution", lambda e: finished(e, tolerance, descends))(extremal))
-
     try:
-        return attempt(best, tolerance)
+        return _attempt(best, best.transfer.mission.solver.tolerance)
     except FailedVerificationError as error:
         log.debug("%s", error)
-        return attempt(best, TIGHTEST_TOLERANCE)
     except ArithmeticError as error:
         log.debug("the final solution stalled: %s", error)
-    # Either the shots are noisy, or the optimum lies at the birth of an arc, where they are not smooth.
+        return _despite_noise(best)
+    # Outside the handler, whose traceback would keep the first result in memory.
+    return _attempt(best, TIGHTEST_TOLERANCE)
+
+
+def _attempt(extremal: Extremal, tolerance: float, descends: bool = True) -> Result:
+    return verified_result(staged("final solution", lambda e: finished(e, tolerance, descends))(extremal))
+
+
+def _despite_noise(best: Extremal) -> Result:
+    """Either the shots are noisy, or the optimum lies at the birth of an arc, where they are not smooth."""
+    tolerance = best.transfer.mission.solver.tolerance
     rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)}) if best.model.law is Law.ALWAYS_ON else best
     for direction in rounded.free_longitudes()[-1:]:
         for nudge in (NUDGE, -NUDGE):
             with contextlib.suppress(ArithmeticError):
-                return attempt(replace(rounded, z=rounded.z + nudge * direction), tolerance, descends=False)
-    return attempt(rounded, 100 * SEARCH_TOLERANCE, descends=False)
+                return _attempt(replace(rounded, z=rounded.z + nudge * direction), tolerance, descends=False)
+    return _attempt(rounded, 100 * SEARCH_TOLERANCE, descends=False)

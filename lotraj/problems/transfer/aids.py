@@ -12,8 +12,9 @@ from lotraj.problems.indirect.attempts import first_success, successes
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.bounds import allowance
-from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, searched
+from lotraj.problems.transfer.chain import AVERAGING_SUFFICES
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.phases import Revolution
 from lotraj.problems.transfer.routes import best_extremal, first_chain

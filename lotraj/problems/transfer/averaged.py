@@ -4,9 +4,11 @@ Between nearly circular orbits the circular extremal is often a saddle, and Newt
 chain is also run between ends that are kicked to a marked eccentricity, and the kick is then walked back.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from lotraj.control.layout import ELEMENTS, KICKS, Law, Param, Row, Seen, Var
+from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var, Y
 from lotraj.control.models import Model
 from lotraj.control.terms import Extra
 from lotraj.problems.indirect.attempts import first_success, successes
@@ -22,13 +24,15 @@ from lotraj.problems.indirect.engine_stages import (
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.floor import floored, hardened
+from lotraj.problems.transfer.floor import breaks_floor, floored, hardened, with_floor
 from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
-from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.setup import TURN, Transfer
 
 KICK = 0.3
 FIRST_BIAS = 0.3
+DEEP = 0.8
+"""A power-limited path that keeps above this share of the floor goes on without it, as the true one may be clear."""
 GUESS_TOLERANCE = 1e-8
 
 
@@ -39,6 +43,7 @@ class AveragedChain:
         """With `perturbed`, the forces act from the first stage on."""
         self.transfer = transfer
         branch, coast = transfer.mission.solver.branch, _best_departure(_coast(transfer, perturbed))
+        self.coast = coast
         has_work = transfer.rough_delta_v() > SAME
         plain, kicked = [coast] * (has_work or perturbed), _kicked(coast) if has_work else []
         self.plain = successes(self._first_stages, plain if branch != "eccentric" or not kicked else [])
@@ -89,15 +94,29 @@ class AveragedChain:
         return successes(staged("averaged phasing", meet), guesses)
 
     def _first_stages(self, coast: Extremal) -> Extremal:
+        """The floor comes early, since paths that dive far below it are slow to fly and hard to follow."""
+        from_zero = staged("averaged power-limited", power_limited)
+        if coast.model.is_pulled and self._dives:
+            return self._from_power(hardened(from_zero(floored(coast))))
         try:
-            return self._from_zero(coast)
+            power = with_floor(from_zero(coast), DEEP)
         except ArithmeticError:
-            if not self.transfer.floor or coast.z[KICKS].any():
+            if not self.transfer.floor:
                 raise
-        return staged("averaged floor", hardened)(self._from_zero(floored(coast)))
+            power = hardened(from_zero(floored(coast)))
+        return self._from_power(power)
 
-    def _from_zero(self, coast: Extremal) -> Extremal:
-        power = staged("averaged power-limited", power_limited)(coast)
+    @cached_property
+    def _dives(self) -> bool:
+        """Whether the two-body path breaks the floor. The forces would go wild down there."""
+        if not self.transfer.floor:
+            return False
+        try:
+            return breaks_floor(staged("averaged power-limited", power_limited)(_coast(self.transfer, False)), DEEP)
+        except ArithmeticError:
+            return True
+
+    def _from_power(self, power: Extremal) -> Extremal:
         if self.transfer.power:
             return power
         return _normalised(staged("averaged least thrust", least_thrust)(power))
@@ -130,6 +149,16 @@ def _is_nearly_singular(family: Extremal) -> bool:
     launch = family.shooting.launch(family.z)
     switching = family.model.observe(np.linspace(0, 2 * np.pi, 24), launch.y, launch.p)[:, Seen.SWITCHING]
     return bool(np.ptp(switching) < 2 * launch.p[Param.SMOOTHING])
+
+
+def is_lofted(family: Extremal) -> bool:
+    """Whether it climbs so far above both ends that one revolution takes much of its time."""
+    y = family.shooting.path(family.z)(np.linspace(0, family.duration, 50))
+    e = np.hypot(y[:, Y.EX], y[:, Y.EY])
+    apoapses, longest_period = y[:, Y.P] / (1 - e), TURN * np.max(y[:, Y.P] / (1 - e**2)) ** 1.5
+    turns_far = np.linalg.norm(family.transfer.start.pole - family.transfer.target.pole) > 1.0
+    climbs = apoapses.max() > 1.3 * apoapses[[0, -1]].max()
+    return bool((climbs or turns_far) and longest_period > 0.08 * family.duration)
 
 
 def holding_range(family: Extremal, angular_range: float, steps: int = 60) -> Extremal:
@@ -168,7 +197,9 @@ def _coast(transfer: Transfer, perturbed: bool) -> Extremal:
     """Zero costates between the true ends."""
     duration, delta_v = transfer.rough_duration(), transfer.rough_delta_v() or 1e-3
     coast = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
-    coast = coast.but({Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration)})
+    coast = coast.but(
+        {Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration), Var.PSI_SPENT: -1}
+    )
     return coast.perturbed().but(transfer.scene.drifted(coast.z)) if perturbed else coast
 
 
@@ -196,6 +227,8 @@ def _kicked(coast: Extremal) -> list[Extremal]:
 
 def _walked_back(kicked: Extremal, also: dict[Var, float] | None = None, steps: int = 40) -> Extremal:
     goal = {Var.KICK + k: 0.0 for k in range(4)} | (also or {})
+    if kicked.model.terms.floor:
+        goal[Extra.LOWEST] = kicked.transfer.floor
     return staged("averaged eccentric family", lambda family: family.moved(goal, steps=steps))(kicked)
 
 

@@ -9,18 +9,27 @@ import numpy as np
 from lotraj.control.layout import Law, Var
 from lotraj.errors import NoSolutionError
 from lotraj.mission.motion import check_dates
+from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.attempts import cheapest, successes
 from lotraj.problems.indirect.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import direct
-from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, holding_range, with_exact_switches
+from lotraj.problems.transfer.averaged import (
+    AveragedChain,
+    biased,
+    distinct,
+    holding_range,
+    is_lofted,
+    with_exact_switches,
+)
 from lotraj.problems.transfer.bounds import allowance, check_size
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.floor import with_floor
-from lotraj.problems.transfer.perturb import is_realised, realised
+from lotraj.problems.transfer.optima import best_optima
+from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.phasing import delays_near, trial_delays
-from lotraj.problems.transfer.search import best_free_angles, best_range
+from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
@@ -85,9 +94,11 @@ class Chain:
         if transfer.mission.functional == "time":
             return self._least_time()
         if transfer.power:
-            return self._best_of(self.averaged.families, self._power_limited_optima)
+            return self._best_of(lambda: self.averaged.families, self._power_limited_optima)
         if transfer.mission.functional == "thrust":
-            return self._best_of(self.averaged.families, lambda: successes(without_floor, self._always_on_optima()))
+            return self._best_of(
+                lambda: self.averaged.families, lambda: successes(without_floor, self._always_on_optima())
+            )
         return self._least_fuel()
 
     def _require_averaged_time(self) -> None:
@@ -114,7 +125,7 @@ class Chain:
             check_dates(self.transfer.mission, 0.9 * families[0].duration * self.transfer.units.time_days)
         is_short = (families[0].angular_range if families else self.transfer.rough_duration()) < TURN * AVERAGING_HELPS
         others = [partial(without_averaging, stretch) for stretch in (2.5, 6.0, 0.4)] if is_short else []
-        return self._best_of(families, without_averaging, *others)
+        return self._best_of(lambda: families, without_averaging, *others, least_time=True)
 
     def _least_fuel(self) -> Extremal:
         transfer, fastest = self.transfer, None
@@ -123,7 +134,7 @@ class Chain:
             fastest = self._fastest_in_time()
 
         def from_least_thrust() -> list[Extremal]:
-            return successes(direct.with_switches, self._searched(self._from_averaged(self.averaged.families)))
+            return successes(direct.with_switches, best_optima(self._from_averaged(self.averaged.families)))
 
         def without_averaging() -> list[Extremal]:
             return successes(direct.with_switches, self._always_on_optima())
@@ -133,17 +144,15 @@ class Chain:
             full = self._from_averaged(successes(lambda family: switched(biased(family)), smoothed))
             return successes(staged("full tie-break", lambda e: without_bias(e.improved(1e-6))), full)
 
-        angular_range = transfer.fixed_range or self._likely_range(transfer.duration)
-        families = self.guides if angular_range > TURN * AVERAGING_HELPS else []
         try:
-            return self._best_of(families, without_averaging, from_least_thrust, with_bias)
+            return self._best_of(lambda: self.guides, without_averaging, from_least_thrust, with_bias)
         except ArithmeticError:
             fastest = fastest or self._fastest_in_time()
         slower = fastest.but(minimised=Var.LOG_THRUST)
         with self.monitor.allowance(allowance(fastest.revolutions)):
             for duration in np.geomspace(fastest.duration, transfer.duration, 6)[1:]:
                 slower = staged("full least thrust", partial(direct.stretched, duration=duration))(slower)
-            return cheapest(self._searched([direct.with_switches(slower)]))
+            return cheapest(best_optima([direct.with_switches(slower)]))
 
     def _fastest_in_time(self) -> Extremal:
         fastest = self._least_time()
@@ -151,25 +160,44 @@ class Chain:
             raise self._too_short(self._with_tesserals(fastest))
         return fastest
 
-    def _best_of(self, families: list[Extremal], without_averaging: Route, *fallbacks: Route) -> Extremal:
+    def _best_of(
+        self, guides: Route, without_averaging: Route, *fallbacks: Route, least_time: bool = False
+    ) -> Extremal:
+        families = guides() if least_time else self.averaged.families
         duration = families[0].duration if families else self.transfer.rough_duration()
         revolutions = (self.transfer.fixed_range or self._likely_range(duration)) / TURN
         check_size(self.transfer, revolutions)
-        found: list[Extremal] = []
-        if revolutions > AVERAGING_HELPS:
-            with self.monitor.allowance(allowance(revolutions)):
-                found += self._from_averaged(families)
-        routes = (
-            [*fallbacks, without_averaging] if revolutions > AVERAGING_SUFFICES else [without_averaging, *fallbacks]
-        )
-        if revolutions > AVERAGING_SUFFICES and self.entry is not Entry.LAST:
-            routes.pop()  # It is slow and seldom helps there, so the other chains go first.
-        for route in routes:
-            if not found or (route is without_averaging and revolutions < AVERAGING_SUFFICES):
+        by_nodes: Route = partial(self._by_nodes, families, least_time)
+
+        def from_averaged() -> list[Extremal]:
+            return self._from_averaged(guides()) if revolutions > AVERAGING_HELPS else []
+
+        # A flight that climbs far out strays from its averaged guide, and there the direct method does better.
+        early, late = ([by_nodes], []) if families and is_lofted(families[0]) else ([], [by_nodes])
+        if revolutions < AVERAGING_SUFFICES:
+            groups = [[from_averaged, without_averaging, *early], *([route] for route in (*late, *fallbacks))]
+        else:
+            # The route without averaging is slow and seldom helps there, so the other chains go first.
+            last = [without_averaging] * (self.entry is Entry.LAST)
+            groups = [[route] for route in (*early, from_averaged, *fallbacks, *late, *last)]
+        for group in groups:
+            found: list[Extremal] = []
+            for route in group:
                 with self.monitor.allowance(allowance(revolutions)):
                     found += route()
-        with self.monitor.allowance(allowance(revolutions)):
-            return cheapest(self._searched(found))
+            with self.monitor.allowance(allowance(revolutions)):
+                if optima := best_optima(found):
+                    return cheapest(optima)
+        raise Stalled("no guess converged")
+
+    def _by_nodes(self, families: list[Extremal], least_time: bool) -> list[Extremal]:
+        from lotraj.problems.transfer.nodes import by_nodes  # It needs CasADi, which is slow to import.
+
+        transfer = self.transfer
+        is_fuel = transfer.mission.functional == "fuel" and not least_time
+        law = Law.POWER_LIMITED if transfer.power else Law.SMOOTHED if is_fuel else Law.ALWAYS_ON
+        solve = partial(by_nodes, law=law, minimised=Var.LOG_DURATION if least_time else Var.LOG_THRUST)
+        return successes(solve, [[*families[:2], self.averaged.coast]])
 
     def _from_averaged(self, families: list[Extremal]) -> list[Extremal]:
         """The full extremals of the best family that converges, and of those that are nearly as cheap."""
@@ -191,21 +219,6 @@ class Chain:
                 rival = guesses[0] if guesses[0].model.terms.floor and not guesses[0].model.forces else family
                 found, leader = found + full, min(rival, leader or rival, key=lambda extremal: extremal.cost)
         return found
-
-    def _searched(self, found: list[Extremal]) -> list[Extremal]:
-        """The best optima near the extremals found, with the forces and the constraints on those that lack them."""
-        ideal = self._optima([extremal for extremal in found if not is_realised(extremal)])
-        optima = self._optima([extremal for extremal in found if is_realised(extremal)] + successes(realised, ideal))
-        held = successes(with_floor, optima)
-        return held if all(extremal in optima for extremal in held) else self._optima(held)
-
-    def _optima(self, found: list[Extremal]) -> list[Extremal]:
-        """Search around the cheapest extremals. One that cannot be improved still counts."""
-        local = successes(staged("range search", lambda e: e.improved(1e-7)), found) or found
-        rivals = [
-            e for k, e in enumerate(local[:3]) if k == 0 or 1e-6 < e.cost - local[0].cost < 0.3 / e.revolutions**2
-        ]
-        return successes(staged("range search", searched), rivals) or local
 
     def _power_limited_optima(self, trial_duration: float | None = None) -> list[Extremal]:
         duration, free_time = trial_duration or self.transfer.duration, trial_duration is not None
@@ -233,8 +246,3 @@ class Chain:
             "infeasible",
             {"least_duration_days": least_days},
         )
-
-
-def searched(extremal: Extremal) -> Extremal:
-    best = best_range(extremal)
-    return best_free_angles(best) if best.revolutions < AVERAGING_SUFFICES else best

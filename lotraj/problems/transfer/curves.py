@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from string import ascii_uppercase
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,12 +24,18 @@ ROUND = 0.01
 """The eccentricity up to which an end is a circle, and the distance up to which two extremals are one."""
 
 
+class Frame(NamedTuple):
+    """Where an extremal was found, and in which axes. Its curve keeps those, and that mission's unit of length."""
+
+    mission: Mission
+    axes: Array
+
+
 @dataclass(frozen=True)
 class Curve:
     label: str
     extremal: Extremal
-    frame: Mission
-    """Where the extremal was found, and whose axes and unit of length it keeps."""
+    frame: Frame
     is_new: bool = False
     correction: Extremal | None = None
     """Packed. Its variables are what last had to be added to those of a rough averaged extremal to make it exact."""
@@ -83,7 +90,7 @@ def joined(curves: list[Curve], found: list[Extremal], lost: list[str], used: fr
     """
     rest, result = list(curves), list[Curve]()
     for extremal in found:
-        sort, frame = _sort_of(extremal), extremal.transfer.mission
+        sort, frame = _sort_of(extremal), Frame(extremal.transfer.mission, extremal.transfer.axes)
         if same := next((curve for curve in rest if _fits(curve) and _are_one(curve.extremal, extremal)), None):
             rest = [curve for curve in rest if curve is not same]
             result.append(Curve(same.label, extremal, frame))

@@ -5,15 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from lotraj.control.layout import GEOMETRY, ROWS, Element, Law, Row, Var, Y
+from lotraj.control.layout import GEOMETRY, ROWS, Element, Law, Row, Var, Y, slope_row
 from lotraj.control.shooting import Shooting
+from lotraj.control.steadying import LONG_RANGE
 from lotraj.numerics.descent import Choices, descend
 from lotraj.numerics.fields import Array
+from lotraj.numerics.newton import Point
 from lotraj.problems.indirect.extremal import SEARCH_TOLERANCE, BaseExtremal, axes
+from lotraj.problems.transfer.phases import kepler_rate
 from lotraj.problems.transfer.setup import TURN, Transfer
 
 __all__ = ["SEARCH_TOLERANCE", "Extremal"]
 
+ROUGH_TOLERANCE = 1e-6
 GIVE = 3.0
 """The change of a free longitude that weighs as much as a large change of the costates."""
 
@@ -33,7 +37,8 @@ class Extremal(BaseExtremal[Transfer]):
     @cached_property
     def shooting(self) -> Shooting:
         transfer, tracks = self.transfer, self.transfer.scene.tracks(self.model)
-        return Shooting(self.model, transfer.settings, self.tolerance, transfer.monitor.spend, tracks)
+        tolerance = max(self._fineness * self.tolerance, min(self.tolerance, 1e-13))
+        return Shooting(self.model, transfer.settings, tolerance, transfer.monitor.spend, tracks)
 
     @cached_property
     def longitudes(self) -> tuple[float, float]:
@@ -60,7 +65,15 @@ class Extremal(BaseExtremal[Transfer]):
         """A guess with the mission's forces at full strength, on the flight and on the ends."""
         nodes = 16 if max(self.transfer.start.e, self.transfer.target.e) < 0.2 else self.model.force_nodes
         model = replace(self.model, forces=self.transfer.scene.forces, tesserals=tesserals, force_nodes=nodes)
-        return self.but({Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0, Var.TESSERALS: float(tesserals)}, model=model)
+        return self.but(
+            {Var.STRENGTH: 1.0, Var.COAST_STRENGTH: 1.0, Var.TESSERALS: float(tesserals)}, model=model
+        ).roughened()
+
+    def roughened(self) -> "Extremal":
+        """For an averaged model that is dear to fly. Its own error is far greater than this tolerance."""
+        return (
+            self.but(tolerance=ROUGH_TOLERANCE) if self.model.averaged and self.tolerance > SEARCH_TOLERANCE else self
+        )
 
     def placed(self, start: float, angular_range: float) -> "Extremal":
         """A guess with the start and the range that the mission allows, nearest to those wished for."""
@@ -97,10 +110,15 @@ class Extremal(BaseExtremal[Transfer]):
 
     @property
     def _noise(self) -> float:
-        """It grows with the range."""
-        return self.tolerance * (
-            1.0 if self.model.averaged else 1 + self.angular_range / 10 + 10 * self.model.terms.floor
-        )
+        """It grows with the range, but only slowly once the flight is steadied."""
+        if self.model.averaged:
+            return self.tolerance
+        growth = min(self.angular_range, LONG_RANGE) / 10 + self.angular_range / 100
+        return self.tolerance * (1 + growth + 10 * self.model.terms.floor)
+
+    @property
+    def _fineness(self) -> float:
+        return 1.0 if self.model.averaged else min(max(10 * self.thrust * self.duration, 1e-3), 1.0)
 
     def free_longitudes(self) -> list[Array]:
         """The directions in which start and end may move along their orbits."""
@@ -130,13 +148,36 @@ class Extremal(BaseExtremal[Transfer]):
         matrix = np.array(directions).reshape(-1, len(self.z))
         slopes = np.zeros((len(matrix), ROWS + self.model.terms.size - len(Y)))
         slopes[:, Row.SLOPES : Row.STEERING_HAMILTONIAN] = matrix[:, GEOMETRY]
-        return Choices(matrix.T, np.array(give), lower, upper, self._cost_row, slopes, self.cost_multiplier)
+        last = axes(len(give))[len(self.free_longitudes()) - 1] if self._range_follows_time else None
+        drift = None if last is None else lambda point: last * self._pace(point) * np.exp(point.z[Var.LOG_DURATION])
+        return Choices(matrix.T, np.array(give), lower, upper, self._cost_row, slopes, self.cost_multiplier, drift)
 
     def cost_multiplier(self, values: Array) -> float:
         """The costates over the gradient of `cost`. For the least thrust it is a close estimate only."""
         if self.model.law is Law.ALWAYS_ON:
-            return float(abs(values[Row.STEERING_HAMILTONIAN]) * np.exp(values[Row.LOG_DURATION]) + 1e-300)
+            return float(values[Row.STEERING_HAMILTONIAN] * np.exp(values[Row.LOG_DURATION]))
         return float(abs(values[Row.PSI_SPENT] * values[Row.SPENT]) + 1e-300)
+
+    @property
+    def _range_follows_time(self) -> bool:
+        transfer = self.transfer
+        is_free = transfer.fixed_range is None and not (transfer.between_points or self.model.averaged)
+        return self.is_least_time and is_free
+
+    def _pace(self, point: Point) -> float:
+        """The rate at which the free longitude moves as a coast grows longer."""
+        if not self.transfer.target.is_point:
+            return float(point.values[Row.PACE])
+        launch = self.shooting.launch(point.z)
+        return -float(kepler_rate(launch.y, np.array(launch.span[0])))
+
+    def _gains_by_time(self, point: Point) -> bool:
+        """Over a range that is free, an extremal of the greatest time is still a way to one of the least."""
+        held_back = 0.0
+        if self._range_follows_time:
+            free = Var.START_LONGITUDE if self.transfer.target.is_point else Var.END_LONGITUDE
+            held_back = min(point.values[slope_row(free)] * self._pace(point), 0.0)
+        return bool(point.values[Row.STEERING_HAMILTONIAN] > held_back)
 
     @property
     def _span(self) -> float:

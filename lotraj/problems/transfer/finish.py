@@ -8,6 +8,7 @@ from lotraj.control.layout import Law, Var
 from lotraj.problems.indirect.engine_stages import sharpened, without_floor
 from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.transfer import eclipses
+from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.floor import trimmed
 from lotraj.problems.transfer.perturb import with_true_equator
@@ -21,8 +22,9 @@ def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Ext
     extremal = eclipses.with_true_jumps(trimmed(with_true_equator(extremal)))
     if extremal.model.averaged:
         extremal = _refined_average(extremal.but(model=extremal.model.refined()))
-        if not extremal.model.terms:  # The constraints' own approximations are coarser than the search's tolerance.
-            extremal = extremal.but(tolerance=float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE)))
+        # The constraints' own approximations are coarser than the search's tolerance.
+        tight = float(np.clip(tolerance, 1e-11, SEARCH_TOLERANCE))
+        extremal = extremal.but(tolerance=GUESS_TOLERANCE if extremal.model.terms else tight)
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
         tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
@@ -31,7 +33,7 @@ def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Ext
         extremal = extremal.but(tolerance=float(np.clip(tighter, least, SEARCH_TOLERANCE)))
     try:
         # Faded jumps leave the slopes a little off, and a descent would chase that error.
-        precision = 1e-9 if extremal.model.terms.eclipses else 1e-14
+        precision = 1e-9 if extremal.model.terms.eclipses or extremal.model.terms.floor else 1e-14
         extremal = extremal.solved() if is_unweighted(extremal) or not descends else extremal.improved(precision)
     except ArithmeticError:
         extremal = extremal.solved()

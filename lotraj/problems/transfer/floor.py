@@ -6,7 +6,7 @@ A margin for each knot then makes up for the difference between that average and
 
 import numpy as np
 
-from lotraj.control.layout import Y
+from lotraj.control.layout import KICKS, Y
 from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Stalled
@@ -14,45 +14,50 @@ from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.results.extremes import lowest_points
 
-SOFT_CONTACT, HARD_CONTACT = 1.0, 1e-3
-AIM_KM, AIM_FRACTION = 0.1, 1e-6
+SOFT_CONTACT, HARD_CONTACT = 1.0, 0.03
+AIM_KM, AIM_FRACTION = 0.1, 1e-5
 """The lowest point is aimed this far above the floor, by whichever is more."""
 TRIMS, RAISES = 4, 14
 _CONTACTS, _MARGINS = (slice(first, first + KNOTS) for first in (Extra.CONTACTS, Extra.MARGINS))
 
 
-def with_floor(extremal: Extremal) -> Extremal:
-    """The extremal itself if it keeps above the floor, or is held by it already."""
-    floor = extremal.transfer.floor
-    if not floor or extremal.model.terms.floor:
+def with_floor(extremal: Extremal, share: float = 1.0) -> Extremal:
+    """The extremal itself if it keeps above that share of the floor, or is held by it already."""
+    if extremal.model.terms.floor or not breaks_floor(extremal, share):
         return extremal
-    _, radii, periapses = _heights(extremal)
-    if radii.min() >= floor:
-        return extremal
+    goal, (times, periapses) = {Extra.LOWEST: _floor_of(extremal)}, _heights(extremal)[2]
 
     def raised(guess: Extremal) -> Extremal:
-        return hardened(guess.solved(yielding=True).moved({Extra.LOWEST: floor}, yielding=True, steps=120))
+        return hardened(guess.solved(yielding=True).moved(goal, yielding=True, steps=120))
 
     name = "averaged floor" if extremal.model.averaged else "full floor"
-    return staged(name, raised)(_softly_above(extremal, periapses[1].min() - 0.1 * CLEARANCE_UNIT, *periapses))
+    return staged(name, raised)(_softly_above(extremal, periapses.min() - 0.1 * CLEARANCE_UNIT, times, periapses))
+
+
+def breaks_floor(extremal: Extremal, share: float = 1.0) -> bool:
+    return bool(extremal.transfer.floor and _heights(extremal)[1].min() < share * _floor_of(extremal))
 
 
 def floored(coast: Extremal) -> Extremal:
     """Zero costates with a soft floor from the start, for a transfer that has no extremal without one."""
-    start = coast.transfer.start
-    periapsis = start.a_km * (1 - start.e) / coast.transfer.units.length_km
-    return _softly_above(coast, coast.transfer.floor, np.zeros(1), np.array([periapsis]))
+    y = coast.shooting.launch(coast.z).y
+    return _softly_above(coast, _floor_of(coast), np.zeros(1), y[[Y.P]] / (1 + np.hypot(y[Y.EX], y[Y.EY])))
+
+
+def _floor_of(extremal: Extremal) -> float:
+    """The mission's, but lowered as far as a kick lowers the ends."""
+    return float(extremal.transfer.floor / (1 + np.abs(extremal.z[KICKS]).max()))
 
 
 def hardened(soft: Extremal) -> Extremal:
-    return soft.moved({Extra.TIME_SCALE: soft.duration, Extra.LOG_CONTACT: np.log(HARD_CONTACT)}, yielding=True)
+    return soft.moved({Extra.LOG_CONTACT: np.log(HARD_CONTACT)}, yielding=True)
 
 
 def _softly_above(extremal: Extremal, lowest: float, times: Array, periapses: Array) -> Extremal:
     clearances = np.interp(np.linspace(0, extremal.duration, KNOTS), times, periapses) - lowest
     start = {Extra.CONTACTS + k: -clearance / CLEARANCE_UNIT for k, clearance in enumerate(clearances)}
-    start |= {Extra.LOWEST: lowest, Extra.LOG_CONTACT: np.log(SOFT_CONTACT), Extra.TIME_SCALE: extremal.duration}
-    return extremal.with_terms(start, floor=True)
+    start |= {Extra.LOWEST: lowest, Extra.LOG_CONTACT: np.log(SOFT_CONTACT)}
+    return extremal.with_terms(start, floor=True).roughened()
 
 
 def trimmed(extremal: Extremal, lowerings: int = TRIMS) -> Extremal:
@@ -92,7 +97,7 @@ def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
 def _margin_changes(extremal: Extremal, times: Array, gaps: Array, aim: float) -> Array:
     """A knot that holds the path goes to the lowest point near it. One that does not is lifted only if none is near."""
     contacts = extremal.z[_CONTACTS]
-    distance = np.abs(np.minimum(times / extremal.z[Extra.TIME_SCALE], 1.0)[:, None] * (KNOTS - 1) - np.arange(KNOTS))
+    distance = np.abs(np.minimum(times / extremal.duration, 1.0)[:, None] * (KNOTS - 1) - np.arange(KNOTS))
     is_near = distance < 1
     # An end that lies on the floor stays there, whatever the knots do.
     wanted = np.where((gaps > -1e-3 * aim) & (gaps < aim), 0.0, aim - gaps)

@@ -10,10 +10,11 @@ from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import result_of
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.bounds import allowance, check_size
-from lotraj.problems.transfer.chain import AVERAGING_SUFFICES, searched
+from lotraj.problems.transfer.chain import AVERAGING_SUFFICES
 from lotraj.problems.transfer.curves import ROUGHNESS, SAME_COST, Curve, log_cost, packed, ranking
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished, with_final_costate
+from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import with_forces
 from lotraj.problems.transfer.report import verified_result
 from lotraj.problems.transfer.routes import STRONG_DRIFT, best_extremal, first_chain

@@ -11,6 +11,7 @@ from lotraj.mission import Mission
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Equations, Point, Stalled
 from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer.curves import Frame
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import nearest_turn
 from lotraj.problems.transfer.setup import Transfer
@@ -27,15 +28,15 @@ def carried(extremal: Extremal, transfer: Transfer) -> Extremal:
 
 
 class Passage:
-    """The axes and the unit of length stay those of the mission `frame`, so that costates mean the same all the way.
+    """The axes and the unit of length stay those of `frame`, so that costates mean the same all the way.
 
     A vector here is the variables of a shot as they would be in the first mission, and then the fraction. Thrust,
     duration, elements and the like are variables of a shot, so their tangent is exact. Only a change in the tables of
     the forces or in the track of an end, as when the epoch moves, takes a difference of two shots.
     """
 
-    def __init__(self, first: Extremal, frame: Mission, way: Callable[[float], Mission], monitor: Monitor) -> None:
-        self._way, self._like, self._monitor = way, Transfer(frame, monitor), monitor
+    def __init__(self, first: Extremal, frame: Frame, way: Callable[[float], Mission], monitor: Monitor) -> None:
+        self._way, self._like, self._monitor = way, Transfer(frame.mission, monitor, axes=frame.axes), monitor
         self._transfers: dict[float, Transfer] = {}
         start, end = self.transfer(0.0), self.transfer(1.0)
         if _form_of(start) != _form_of(end):
@@ -55,7 +56,8 @@ class Passage:
 
     def equations(self, yielding: bool) -> Equations:
         equations = self.first.equations(yielding)
-        return replace(equations, evaluate=self._evaluate, basis=np.pad(equations.basis, ((0, 1), (0, 0))))
+        basis = np.pad(equations.basis, ((0, 1), (0, 0)))
+        return replace(equations, evaluate=self._evaluate, basis=basis, stepped=np.add)
 
     def extremal(self, point: Point) -> Extremal:
         """At a solution of the equations. Raises Stalled if it is no minimum."""

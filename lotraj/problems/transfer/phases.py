@@ -43,8 +43,11 @@ class Revolution:
 
     def _engine_and_rate(self, longitudes: Array) -> tuple[Array, Array]:
         engine = self.model.observe(longitudes, self.y, self.p)[:, Seen.BEST_HAMILTONIAN]
-        kepler = (1 + self.y[Y.EX] * np.cos(longitudes) + self.y[Y.EY] * np.sin(longitudes)) ** 2 / self.y[Y.P] ** 1.5
-        return engine, kepler
+        return engine, kepler_rate(self.y, longitudes)
+
+
+def kepler_rate(y: Array, longitudes: Array) -> Array:
+    return (1 + y[Y.EX] * np.cos(longitudes) + y[Y.EY] * np.sin(longitudes)) ** 2 / y[Y.P] ** 1.5
 
 
 def nearest_turn(longitude: float, near: float) -> float:

@@ -6,12 +6,13 @@ from lotraj.errors import NoSolutionError
 from lotraj.problems.indirect.attempts import cheapest
 from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.bounds import allowance, check_size
-from lotraj.problems.transfer.chain import Chain, Entry, searched
+from lotraj.problems.transfer.chain import Chain, Entry
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
+from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.search import best_free_angles
-from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
@@ -22,6 +23,8 @@ STRONG_DRIFT = 0.3
 """The share of the Δv from which the drift of the orbits changes a transfer in kind."""
 RULING_DRIFT = 3.0
 """The share from which a chain that starts without the forces is only a fallback."""
+LONG_RENDEZVOUS = 400
+"""Revolutions from which it takes too long to search the two-body rendezvous first."""
 
 
 def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
@@ -74,7 +77,8 @@ def _entries(transfer: Transfer) -> list[list[Entry]]:
     last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
     if transfer.drift() < STRONG_DRIFT * transfer.rough_delta_v():
         early = [[Entry.AVERAGED], [Entry.FIRST]]
-        return last + early if transfer.is_phased else early + last
+        is_short = transfer.rough_duration() < TURN * LONG_RENDEZVOUS
+        return last + early if transfer.is_phased and is_short else early + last
     if 1 in transfer.moving or transfer.drift() > RULING_DRIFT * transfer.rough_delta_v():
         return [[Entry.FIRST], [Entry.AVERAGED], *last]
     return [[Entry.FIRST, Entry.AVERAGED], *last]

@@ -3,13 +3,14 @@
 The cost has one or two optima in every turn of the end, and as many in the place of a free start.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lotraj.control.layout import Element, Var
 from lotraj.problems.indirect.attempts import cheapest, successes
+from lotraj.problems.monitor import Exhausted
 from lotraj.problems.transfer.ends import End
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
@@ -22,8 +23,8 @@ FEW_REVOLUTIONS = 8
 ROUNDS = 6
 HOPPING_STEPS, HOPPING_STEPS_A_TURN = 6e5, 4000
 """Integration steps after which the hops end with the best so far: some 150 shots of a long transfer."""
-LONG_FLIGHT = 800
-"""Revolutions beyond which a hop gains under a millionth of the cost, and earns no more steps."""
+LONG_FLIGHT, LONG_PERTURBED_FLIGHT = 500, 200
+"""Revolutions beyond which hops earn no more steps, as their gains fall to some millionths of the cost."""
 
 
 class Hop(NamedTuple):
@@ -34,14 +35,15 @@ class Hop(NamedTuple):
     delay: float = 0.0
 
 
-def best_range(extremal: Extremal) -> Extremal:
+def best_range(extremal: Extremal, known: Sequence[Extremal] = ()) -> Extremal:
+    """`known` are other local optima of the same problem, which need not be found again."""
     local = extremal.improved()
-    with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * min(local.revolutions, LONG_FLIGHT)):
-        return _best_hop(local)
+    turns = min(local.revolutions, LONG_PERTURBED_FLIGHT if local.model.is_pulled else LONG_FLIGHT)
+    with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * turns):
+        return _best_hop(_best_turn(local, known))
 
 
-def _best_hop(local: Extremal) -> Extremal:
-    best = _best_turn(local)
+def _best_hop(best: Extremal) -> Extremal:
     if best.has_window:
         best = _best_multiple(best, Hop(delay=best.transfer.start_period))
     for _ in range(ROUNDS):
@@ -87,15 +89,26 @@ def _is_pinned(extremal: Extremal, end: End, angle: Element) -> bool:
     return bool(lever * speed > 4 * extremal.thrust * extremal.duration)
 
 
-def _best_turn(extremal: Extremal) -> Extremal:
-    if extremal.transfer.fixed_range is not None or extremal.transfer.mission.revolutions is not None:
+def _best_turn(extremal: Extremal, known: Sequence[Extremal] = ()) -> Extremal:
+    transfer = extremal.transfer
+    if transfer.fixed_range is not None or transfer.mission.revolutions is not None or _is_stiff(extremal):
         return extremal
-    return _best_multiple(extremal, Hop(end=TURN))
+    # Between two fixed points, the turns alone tell an optimum. The cheapest of each count comes last, and stays.
+    alike = [other for other in reversed(known) if other.transfer is transfer and other.model == extremal.model]
+    turns = {round((other.angular_range - extremal.angular_range) / TURN): other for other in alike}
+    return _best_multiple(extremal, Hop(end=TURN), turns if transfer.between_points and not transfer.moving else None)
 
 
-def _best_multiple(extremal: Extremal, turn: Hop) -> Extremal:
+def _is_stiff(extremal: Extremal) -> bool:
+    """Whether a free range is all but set by the duration: a turn more or less would cost more than any phase gains."""
+    lead = extremal.thrust * extremal.duration * extremal.angular_range
+    is_long = extremal.revolutions >= FEW_REVOLUTIONS
+    return bool(is_long and not extremal.transfer.between_points and lead < 2 * np.sqrt(extremal.revolutions))
+
+
+def _best_multiple(extremal: Extremal, turn: Hop, others: dict[int, Extremal] | None = None) -> Extremal:
     """Whole turns more or less. The cost is nearly a parabola in their number, which sets the next hop."""
-    known: dict[int, Extremal | None] = {0: extremal}
+    known: dict[int, Extremal | None] = {**(others or {}), 0: extremal}
     for _ in range(40):
         costs = {turns: found.cost for turns, found in known.items() if found}
         lowest = min(costs, key=lambda turns: costs[turns] + BETTER * abs(turns))
@@ -124,7 +137,7 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
     transfer = extremal.transfer
     start_is_free, end_is_free = transfer.start_matters, not transfer.target.is_point
     tied = transfer.fixed_range is not None
-    if tied and not (start_is_free and end_is_free):
+    if not (start_is_free and end_is_free if tied else start_is_free or end_is_free):
         return
     if extremal.revolutions < FEW_REVOLUTIONS or tied:
         for shift in (TURN / 4, -TURN / 4, TURN / 2, -TURN / 2):
@@ -134,7 +147,10 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
                 yield Hop(end=shift)
         return
 
-    launch, arrival = extremal.shooting.launch(extremal.z), extremal.shooting.arrival(extremal.z)
+    try:
+        launch, arrival = extremal.shooting.launch(extremal.z), extremal.shooting.arrival(extremal.z)
+    except Exhausted:
+        return
     shifts = [[0.0], [0.0]]
     if end_is_free and not extremal.model.forces and not any(end.e or end.free for end, _ in transfer.ends):
         start_is_free = False  # Between circles, half a turn of the whole flight gives its mirror image.
@@ -143,6 +159,9 @@ def _phase_hops(extremal: Extremal) -> Iterator[Hop]:
             phases = Revolution(extremal.model, y, launch.p).best_longitudes(is_start=side == 0)
             others = (nearest_turn(phase - launch.span[side], 0.0) for phase in phases)
             shifts[side] += [shift for shift in others if abs(shift) > 0.7]
+    if _is_stiff(extremal):
+        yield from (Hop(shift, shift) for shift in shifts[0][1:] if end_is_free)
+        return
     yield from (Hop(start, end) for start in shifts[0] for end in shifts[1] if start or end)
 
 

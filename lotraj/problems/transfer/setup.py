@@ -22,7 +22,9 @@ TIDES_S2 = {"sun": 4.0e-14, "moon": 8.6e-14}
 class Transfer(Problem):
     """What stays fixed while a mission is solved."""
 
-    def __init__(self, mission: Mission, monitor: Monitor, like: "Transfer | None" = None) -> None:
+    def __init__(
+        self, mission: Mission, monitor: Monitor, like: "Transfer | None" = None, axes: Array | None = None
+    ) -> None:
         """With `like`, the unit of length and the axes are its own, so that variables mean the same in both."""
         self.mission = mission
         body, averaged = mission.central_body, mission.solver.model == "averaged"
@@ -41,7 +43,7 @@ class Transfer(Problem):
 
         self.floor = 0.0 if mission.min_altitude_km is None else (body.radius_km + mission.min_altitude_km) / length_km
         self.window = earliest / self.units.time_days, latest / self.units.time_days
-        self.axes: Array = like.axes if like else self._axes()
+        self.axes: Array = axes if axes is not None else like.axes if like else self._axes()
         self.start_longitude, self.end_longitude = (
             0.0 if side in self.moving else self._longitude(end) for side, (end, _) in enumerate(self.ends)
         )
@@ -66,6 +68,11 @@ class Transfer(Problem):
     def ends(self) -> tuple[tuple[End, Var], tuple[End, Var]]:
         """Each end, with the variable at which its elements start."""
         return (self.start, Var.START), (self.target, Var.TARGET)
+
+    @property
+    def least_periapsis(self) -> float:
+        """The floor. Without one, what keeps the direct method clear of rectilinear orbits."""
+        return self.floor or 0.2 * min(end.a_km * (1 - end.e) for end, _ in self.ends) / self.units.length_km
 
     @property
     def start_period(self) -> float:
