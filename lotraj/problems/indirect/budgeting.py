@@ -12,7 +12,6 @@ from typing import Generic
 import numpy as np
 
 from lotraj.control.layout import Law, Var
-from lotraj.numerics.formula import Formula
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.engine_stages import smoothing_for, switched, without_bias
@@ -62,18 +61,17 @@ class _Routes(Generic[E]):
         if law is Law.POWER_LIMITED and terms.throttles:
             return [self.on_average(self.exactly)] * is_long + [self.by_guess, self.patiently]
 
-        exact: list[Route[E]] = [self.exactly]
         smooth: list[Route[E]] = [self.by_smoothing]
+        routes: list[Route[E]] = [self.exactly, *smooth]
         if is_long and not terms.levels:
             smooth.insert(0, self.on_average(self.by_smoothing))
             # Only the least fuel has arcs to start from, and the averaged shadow needs them smoothed.
-            exact[:0] = [self.on_average(self.exactly)] if law is Law.SWITCHED and not terms.eclipses else []
-        routes = [*exact[:-1], *smooth[:-1], self.exactly, self.by_smoothing]
+            has_arcs = law is Law.SWITCHED and not terms.eclipses
+            routes = [self.on_average(self.exactly), self.exactly, *smooth] if has_arcs else smooth
         with_bias = [self.with_bias(route) for route in smooth]
         if law is not Law.POWER_LIMITED or spread(free) > TIE:
             return [*routes, *with_bias, self.patiently]
-        rates = mission.reliability.failure_rate, mission.reliability.idle_failure_rate
-        if not any(isinstance(rate, Formula) for rate in rates):
+        if terms.has_constant_rates:
             return [self.by_tie, *with_bias]
         return [*with_bias, self.patiently] if terms.motion == "orbit" else [*routes, *with_bias]
 

@@ -14,8 +14,8 @@ from lotraj.problems.indirect.stages import mass, squared_acceleration
 FIRST_PRICE, HIGHEST_PRICE = 0.02, 1e7
 ENTERED = 0.97
 """The share of the free flight's failures from which their budget is the better handle."""
-SPENT = 0.01
-"""A yield below this means that no cost will buy much more."""
+WANING, SPENT = 0.3, 0.01
+"""A yield below the second means that no cost will buy much more."""
 LEAST_MASS = 1e-6
 FEW_STALLS, MANY_STALLS = 4, 40
 """After which a walk gives up: while there are other routes to try, and when there are none."""
@@ -107,9 +107,9 @@ def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf, stalls: in
     highest = min(highest, 0.999) if chooses(extremal) else highest
     precision = CHOICE_IN_ORBIT if extremal.model.terms.motion == "orbit" else CHOICE
     for _ in range(80):
-        now, lack = extremal.z[Extra.BUDGET], shortfall(extremal)
+        now, lack, gain = extremal.z[Extra.BUDGET], shortfall(extremal), yield_of(extremal)
         if extremal.is_least_time:  # The flight grows longer, and its range must keep up.
-            longest = min(longest, 0.2 * abs(yield_of(extremal)))
+            longest = min(longest, 0.2 * abs(gain))
         goal = min(now * np.exp(np.clip(-lack / slope, -1, 1)), bound) if chooses(extremal) else bound
         wanted = float(np.clip(np.clip(goal, lowest, highest), now * np.exp(-longest), now * np.exp(longest)))
         if wanted == now or (chooses(extremal) and wanted != bound and abs(wanted / now - 1) < precision):
@@ -126,6 +126,9 @@ def walked(extremal: E, lowest: float = 0.0, highest: float = np.inf, stalls: in
             continue
         _require_reach(extremal)
         slope, longest = max((shortfall(extremal) - lack) / step, 0.05), min(1.0, max(longest, 1.6 * abs(step)))
+        if step < 0 and (left := yield_of(extremal)) < min(gain, WANING):
+            # The failures near their least. It lies where the yield would run out, or half as far at a fold.
+            longest = min(longest, max(0.45 * left * step / (left - gain), 1e-4))
     if chooses(extremal) and extremal.z[Extra.BUDGET] <= bound and abs(shortfall(extremal)) < 1e-3:
         return extremal
     raise _unreached(extremal)
@@ -166,18 +169,16 @@ def _unreached(extremal: E) -> Stalled:
 def _require_reach(extremal: E) -> None:
     lack, gain = np.log(max(failures(extremal) / budget(extremal), 1e-9)), yield_of(extremal)
     if extremal.is_least_time:
-        if gain < 0.3 and lack > gain:  # A flight that waits for other revolutions may do better.
+        if gain < WANING and lack > gain:  # A flight that waits for other revolutions may do better.
             raise _unreached(extremal)
         return
-    if gain < SPENT and lack > 3 * gain and not extremal.model.terms.smooth:
+    model = extremal.model
+    # Just beyond what the averaged model reaches, only the full one can tell.
+    if gain < SPENT and lack > 3 * gain + 0.02 * model.averaged and not model.terms.smooth:
         # The fuel reaches the least failures at a fold. The other costs only come near them, as they grow for ever.
-        is_exact = (extremal.model.law is Law.SWITCHED or share(extremal) > 1 - 1e-6) and not extremal.model.averaged
-        least = min(failures(extremal), extremal.z[Extra.FAILURE_UNIT])
-        if extremal.model.averaged and lack < 0.02:
-            raise _unreached(extremal)  # So near the bound, only the full model can tell.
-        raise out_of_reach(
-            extremal, least * (1 if extremal.model.law is Law.SWITCHED or is_exact else 1 - gain / 2), is_exact
-        )
+        at_fold = (model.law is Law.SWITCHED and not model.terms.throttles) or share(extremal) > 1 - 1e-6
+        least = min(failures(extremal), extremal.z[Extra.FAILURE_UNIT]) * (1 if at_fold else 1 - gain / 2)
+        raise out_of_reach(extremal, least, at_fold and not model.averaged)
     if lack > 0 and extremal.model.law is Law.SWITCHED and mass(extremal, extremal.values[Row.SPENT]) < LEAST_MASS:
         raise out_of_reach(extremal, failures(extremal), is_exact=False)
 

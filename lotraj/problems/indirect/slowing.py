@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from lotraj.control.layout import Law, Var
+from lotraj.control.layout import Law, Row, Var
 from lotraj.control.terms import Extra
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.aids import Aids
@@ -92,9 +92,11 @@ class _Search(Generic[E]):
         frugal = self.aids.least_fuel(self.fastest, self.fastest.duration * np.exp(stretch), roughly)
         counted = with_failure_rate(frugal, self.fastest.z[Extra.FAILURE_UNIT] * np.exp(stretch))
         counted = counted.with_terms(smooth=frugal.model.law is Law.SMOOTHED).under(Law.ALWAYS_ON)
-        # With the price as the unknown in place of the duration, until the propellant has none.
-        with self.aids.allowance(counted):
-            safest = counted.but({Extra.PRICE: 0.0}, minimised=Extra.PRICE).moved({}, yielding=True, steps=40)
+        if counted.model.terms.has_constant_rates:
+            safest = _repriced(counted, frugal)
+        else:  # The price is the unknown in place of the duration, until the propellant has none.
+            with self.aids.allowance(counted):
+                safest = counted.but(minimised=Extra.PRICE).moved({}, yielding=True, steps=40)
         if not safest.z[Extra.PRICE] > 0:
             raise Stalled("the failures have no price")
         return holding(safest.but(minimised=Var.LOG_DURATION))
@@ -127,17 +129,24 @@ class _Search(Generic[E]):
         return float(self.budget * np.exp(min(trial.lack for trial in self.trials)))
 
 
+def _repriced(counted: E, frugal: E) -> E:
+    """The same flight, with the final price of the propellant laid on the running time that goes with it."""
+    z, values = counted.z, frugal.values
+    worth = -values[Row.PSI_SPENT] * np.exp(values[Row.SPENT] * z[Var.FLOW])
+    price = worth / (z[Extra.TIME_SCALE] * (z[Extra.FAILURE_RATE] - z[Extra.IDLE_RATE]))
+    return counted.but({Extra.PRICE: price, Var.PSI_SPENT: z[Var.PSI_SPENT] + worth}, minimised=Extra.PRICE).corrected()
+
+
 def _crossing(low: _Trial, high: _Trial) -> float:
     """Newton's step from the nearer side, or else the secant. The failures first fall as the root of the stretch."""
-    near = min(low, high, key=lambda trial: abs(trial.lack) if 0 < trial.fall < np.inf else np.inf)
     first, last = np.sqrt([low.stretch, high.stretch])
     if high.stretch - low.stretch < 1e-3 * high.stretch:
         raise Stalled("the failures jump over their budget")
-    if (
-        near.fall > 0
-        and first < (root := np.sqrt(near.stretch) * (1 + near.lack / near.fall / near.stretch / 2)) < last
-    ):
-        return float(root**2)
+    for near in sorted((low, high), key=lambda trial: abs(trial.lack)):
+        if 0 < near.fall < np.inf:
+            root = np.sqrt(near.stretch) + near.lack / near.fall / np.sqrt(near.stretch) / 2
+            if first < root < last:
+                return float(root**2)
     return float((first + (last - first) * np.clip(low.lack / (low.lack - high.lack), 0.1, 0.9)) ** 2)
 
 
