@@ -72,7 +72,9 @@ def test_the_tangent_agrees_with_differences_of_shots(mission, change):
     first, last = lotraj.load(mission), lotraj.load(mission, [change])
     with np.errstate(all="ignore"):
         extremal = best_extremal(Transfer(first, Monitor()), None).but(tolerance=1e-12)
-    passage = Passage(extremal, Frame(first, extremal.transfer.axes), way_between(to_document(first), to_document(last)), Monitor())
+    passage = Passage(
+        extremal, Frame(first, extremal.transfer.axes), way_between(to_document(first), to_document(last)), Monitor()
+    )
     equations, start = passage.equations(False), np.append(extremal.z, 0.01)
     exact = equations.evaluate(start, ALONG[:, None]).jacobian[equations.rows, 0]
     ahead, behind = (equations.evaluate(start + h * ALONG, equations.basis).values for h in (1e-3, -1e-3))

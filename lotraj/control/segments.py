@@ -1,16 +1,71 @@
-"""Multiple shooting: the flight cut at fixed longitudes, with its states there as further variables."""
+"""Multiple shooting: the flight cut at fixed longitudes, with its states there as further variables.
+
+Where a small error early on moves a far apoapsis, single shots are linear only over tiny steps. Segments stay so.
+"""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from lotraj.control.layout import Y
+from lotraj.control.layout import COSTATES, ELEMENTS, ROWS, Var, Y
 from lotraj.control.shooting import Shooting
 from lotraj.numerics.fields import Array
-from lotraj.numerics.newton import Point
+from lotraj.numerics.newton import Equations, Point
+
+SEGMENTS = 16
 
 
-class Segments:
+class Waypoints(NamedTuple):
+    """The states and costates at the cuts. They suit other variables too, as the time counts in durations, and
+    ψ_spent from its initial value."""
+
+    cuts: Array
+    relative: Array
+
+    @classmethod
+    def of(cls, cuts: Array, states: Array, z: Array) -> "Waypoints":
+        relative = states[:, : len(Y)].copy()
+        relative[:, Y.CLOCK] /= np.exp(z[Var.LOG_DURATION])
+        relative[:, Y.PSI_SPENT] -= z[Var.PSI_SPENT]
+        return cls(cuts, relative)
+
+    def states(self, z: Array) -> Array:
+        states = self.relative.copy()
+        states[:, Y.CLOCK] *= np.exp(z[Var.LOG_DURATION])
+        states[:, Y.PSI_SPENT] += z[Var.PSI_SPENT]
+        return states
+
+    def scaled(self, factor: float) -> "Waypoints":
+        relative = self.relative.copy()
+        relative[:, COSTATES] *= factor
+        return self._replace(relative=relative)
+
+
+def places_to_cut(longitudes: Array, times: Array) -> Array:
+    """Indices of inner samples, evenly apart in range and time together. The far parts take much time, but no range."""
+    progress = ((longitudes - longitudes[0]) / (longitudes[-1] - longitudes[0]) + times / times[-1]) / 2
+    return np.unique(np.searchsorted(progress, np.arange(1, SEGMENTS) / SEGMENTS).clip(1, len(times) - 2))
+
+
+def segmented(single: Equations, shooting: Shooting, cuts: Array, states: Array, size: float) -> Equations:
+    """The equations of single shots, and those that close the gaps. `size` is that of the changes in the elements."""
+    scales = np.ones_like(states)
+    scales[:, ELEMENTS], scales[:, Y.CLOCK], scales[:, Y.SPENT] = size, states[-1, Y.CLOCK], size
+    scales[:, COSTATES] /= np.sqrt(states[:, [Y.P]])
+    scales[:, Y.P] *= states[:, Y.P]
+    scales[:, Y.PSI_P] /= states[:, Y.P]
+    scales[:, Y.PSI_L] /= 1 + np.ptp(cuts) / 3 / len(cuts)
+    scales = scales.ravel()
+
+    basis = np.pad(single.basis, (0, len(scales)))
+    basis[-len(scales) :, -len(scales) :] = np.diag(scales * np.sqrt(len(cuts)))
+    gaps = ROWS + shooting.model.terms.size - len(Y) + np.arange(len(scales))
+    weights, tolerance = np.append(single.weights, 1 / scales), np.append(single.tolerance, 1e-7 * scales)
+    return Equations(_Segments(shooting, cuts), basis, [*single.rows, *gaps.tolist()], weights, tolerance)
+
+
+class _Segments:
     """The states and costates at each cut follow the variables of a shot, and the gaps there follow its rows.
 
     States that a model adds must be plain integrals, as those of the floor are.

@@ -37,6 +37,7 @@ _LAUNCHED = _STATES + len(Param) + 4
 
 SWINGING_RANGE = 30.0
 """In radians."""
+NUDGE = 1e-5
 
 Tracks = dict[int, tuple[Track, Track]]
 """The two-body and the perturbed track of the start (0) and of the target (1), where they move."""
@@ -132,18 +133,20 @@ class Shooting:
         return Launch(values[:size], values[size:-4], (first, last), (start, end), jacobian, settings)
 
     def stepped(self, z: Array, step: Array) -> Array:
-        """The sum, but where the start moves along its orbit it is H that changes linearly, rather than ψ_L.
+        """The sum, but it is H that changes linearly rather than ψ_L.
 
-        ψ_L swings within each revolution, and an error in it adds up in ψ_p turn after turn.
+        ψ_L swings within each revolution, and the second-order error of a step in it adds up in ψ_p turn after turn.
         """
-        moved = z + step
-        if self.model.averaged or abs(step[Var.START_LONGITUDE]) + abs(step[Var.DELAY]) < 1e-3:
+        moved, model = z + step, self.model
+        if model.averaged or model.terms.motion != "orbit" or np.abs(step).max() < 1e-4:
             return moved
-        launch = self.launch(z)
-        if launch.span[1] - launch.span[0] > SWINGING_RANGE and self.model.terms.motion == "orbit":
-            before, nudged, after = (self._seen(self.launch(z + share * step)) for share in (0.0, 1e-4, 1.0))
-            error = (before + 1e4 * (nudged - before) - after)[Seen.BEST_HAMILTONIAN]
-            moved[Var.PSI_L] += error / after[Seen.LONGITUDE_RATE]
+        before = self.launch(z)
+        if before.span[1] - before.span[0] > SWINGING_RANGE:
+            rows = np.array([_flat(launch) for launch in (before, before, self.launch(moved))])
+            rows[1] += NUDGE * before.jacobian @ step
+            seen = model.observe(rows[:, -4], rows[:, : len(before.y)], rows[:, len(before.y) : -4])
+            first, nudged, last = seen[:, Seen.BEST_HAMILTONIAN]
+            moved[Var.PSI_L] += (first + (nudged - first) / NUDGE - last) / seen[2, Seen.LONGITUDE_RATE]
         return moved
 
     def arrival(self, z: Array) -> Arrival:
@@ -169,7 +172,7 @@ class Shooting:
             steps = 40 + 3 * length * radians
             return Accuracy(relative, absolute, length / steps, int(3000 + steps * (10 + switches)))
         if self.model.averaged:
-            steps = 1500 * (1 + bool(terms)) + (length if self.model.forces else 0)
+            steps = (400 if self.tolerance > 1e-9 else 1500) * (1 + bool(terms)) + (length if self.model.forces else 0)
             knots = np.linspace(0, length, KNOTS) if terms.floor else ()
             return Accuracy(relative, absolute, length / 2, int(steps), tuple(knots))
         # Time grows without bound, but an error in it is an error in phase however late it comes.
@@ -184,16 +187,13 @@ class Shooting:
         accuracy, model, size = self.accuracy(launch), self.model, len(launch.y)
         if model.averaged or model.terms.motion != "orbit" or launch.span[1] - launch.span[0] < LONG_RANGE:
             return self.system, launch.y, accuracy, directions
-        duals = np.column_stack([[*launch.y, *launch.p, launch.span[0]], directions])
+        duals = np.column_stack([_flat(launch)[:-3], directions])
         duals[size + Param.STRENGTH] *= not steadies_duals(model.law)
         energy = model.hamiltonian(duals[-1], duals[:size], duals[size:-1])
         relative, absolute = np.append(accuracy.relative, 0.0), np.append(accuracy.absolute, 0.0)
         absolute[-1], absolute[Y.PSI_L] = absolute[Y.PSI_L], max(absolute[Y.PSI_L], 0.1 * self.tolerance)
         accuracy = replace(accuracy, relative=relative, absolute=absolute)
         return self._steady, np.append(launch.y, energy[0]), accuracy, np.insert(directions, size, energy[1:], axis=0)
-
-    def _seen(self, launch: Launch) -> Array:
-        return self.model.observe(np.array(launch.span[:1]), launch.y, launch.p)[0]
 
     @functools.cached_property
     def _steady(self) -> System:
@@ -212,7 +212,7 @@ class Shooting:
 
     def _fall_of_hamiltonian(self, launch: Launch, moved: Array, final: Array) -> Array:
         """H at the start less H at the end, with its derivatives: the flight's share in the slope by the delay."""
-        duals = np.column_stack([[*launch.y, *launch.p, *launch.span, *launch.longitudes], moved])
+        duals = np.column_stack([_flat(launch), moved])
         y, p = np.split(duals[:-4], [len(launch.y)])
         return self.model.hamiltonian(duals[-4], y, p) - self.model.hamiltonian(duals[-3], final, p)
 
@@ -223,6 +223,11 @@ class Shooting:
         if self.model.terms.failures:
             slow -= z[Extra.PRICE] * np.exp(z[Var.LOG_THRUST]) * z[Extra.TIME_SCALE] * arrival.rates[Wear.FAILURES]
         return slow + psi[Var.PSI_L] * clock_rate if self.model.averaged else (slow + psi[Var.PSI_L]) / clock_rate
+
+
+def _flat(launch: Launch) -> Array:
+    """In the order of its Jacobian's rows."""
+    return np.concatenate([launch.y, launch.p, launch.span, launch.longitudes])
 
 
 def _no_directions(launch: Launch) -> Array:

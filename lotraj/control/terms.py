@@ -7,14 +7,15 @@ then with a copy of `Extra`. Its states go on up to `Terms.size`, and a shot's r
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 from lotraj.control.layout import ROWS, VARIABLES, Law, Param, Y
 
 MOST_LEVELS = 16
 KNOTS = 16
-"""Of the multiplier of the altitude floor, which is linear in time between them."""
+"""Of the multiplier of the altitude floor, which passes smoothly from one to the next."""
 CLEARANCE_UNIT = 0.05
-"""The clearance above the floor that weighs as much as a multiplier of 1."""
+"""The clearance that weighs as much as a multiplier of 1."""
 SAIL_EFFICIENCY = 2 / 27**0.5
 """The greatest share of a sail's face-on acceleration that can point along the track."""
 
@@ -125,3 +126,8 @@ PLAIN = Terms()
 def row_of(state: int) -> int:
     """The row of a shot that holds the final value of an added state."""
     return ROWS + state - len(Y)
+
+
+def clearance(periapsis: Any, floor: Any) -> Any:
+    """Near the floor, the height as a share of it. It levels off above, so that a mean does not hide a narrow dip."""
+    return 1 - floor / periapsis

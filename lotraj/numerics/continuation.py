@@ -23,9 +23,10 @@ def follow(
     """Solve at the variables `z + change`, from a solution at `z` or from a mere guess there.
 
     This follows f(z + s·change) = (1 − s)·f(z) from s = 0 to 1 by pseudo-arclength, in one step if it can.
-    `watch` sees each point on the way, with s as its last variable, and the tangent there.
+    Variables beyond the end of `change` stay. `watch` sees each point on the way, with s as its last variable,
+    and the tangent there.
     """
-    change = np.zeros_like(z) if change is None else change
+    change = np.zeros_like(z) if change is None else np.pad(change, (0, len(z) - len(change)))
     path = _Homotopy(equations)
     basis = np.vstack([equations.basis, np.zeros(equations.basis.shape[1])])
     extended = replace(equations, evaluate=path.evaluate, basis=basis, stepped=path.stepped)

@@ -6,7 +6,7 @@ from lotraj.astro.forces.layout import SUN_MOTION, Local
 from lotraj.control.layout import Param
 from lotraj.control.symbolic.gates import extra
 from lotraj.control.symbolic.motion import State
-from lotraj.control.terms import KNOTS, Extra
+from lotraj.control.terms import KNOTS, Extra, clearance
 
 SOFT_E = 1e-3
 """Rounds the corner that the periapsis has at e = 0."""
@@ -35,13 +35,27 @@ def periapsis_of(x: State) -> ca.SX:
 
 
 def floor_term(x: State, time: ca.SX, p: ca.SX) -> tuple[ca.SX, ca.SX]:
-    """The term of H, and the rates of the mean heights around the knots. `control.contacts` says what they must be.
+    """The term of H, and the rates of the mean clearances around the knots. `control.contacts` says what they must be.
 
     A penalty stiff enough to hold the periapsis to a kilometre would make the costates grow like exp(100·t/T).
     So the multiplier is an unknown function of time instead. At each of its knots, either it is zero or the
     periapsis keeps to the floor on average.
     """
     pace = (KNOTS - 1) / extra(p, Extra.SPAN)
-    weights = ca.fmax(0, 1 - ca.fabs(ca.fmin(time * pace, KNOTS - 1) - ca.DM(range(KNOTS))))
-    heights = weights * (periapsis_of(x) - extra(p, Extra.LOWEST) - extra(p, Extra.MARGINS, KNOTS))
-    return ca.dot(extra(p, Extra.CONTACTS, KNOTS), heights) / extra(p, Extra.SPAN), pace * heights
+    place, periapsis = ca.fmin(time * pace, KNOTS - 1), periapsis_of(x)
+    interval = sum(place >= knot for knot in range(1, KNOTS - 1))
+    part = place - interval
+    share = part * part * part * (10 + part * (6 * part - 15))  # A corner would make the shots noisy.
+
+    term, rates = 0, ca.SX(KNOTS, 1)
+    for side, weight in enumerate((1 - share, share)):
+        knots = {k + side: interval == k for k in range(KNOTS - 1)}
+        multiplier, margin = (
+            sum(ca.if_else(is_it, extra(p, first, KNOTS)[knot], 0) for knot, is_it in knots.items())
+            for first in (Extra.CONTACTS, Extra.MARGINS)
+        )
+        height = pace * weight * clearance(periapsis, extra(p, Extra.LOWEST) + margin)
+        term += multiplier * height / (KNOTS - 1)
+        for knot, is_it in knots.items():
+            rates[knot] += ca.if_else(is_it, height, 0)
+    return term, rates

@@ -116,6 +116,13 @@ def switched(smoothed: E, attempts: int = 4) -> E:
     raise Stalled("the switches could not be made exact")
 
 
+def made_exact(soft: E) -> E:
+    """The true engine, from the soft one of any law."""
+    if soft.model.law is Law.SMOOTHED or soft.model.terms.smooth:
+        return switched(soft, attempts=5)
+    return without_floor(soft) if soft.model.law is Law.ALWAYS_ON else soft
+
+
 def _unsmoothed(smoothed: E) -> E:
     if smoothed.model.terms.smooth:
         return smoothed.with_terms(smooth=False).under(smoothed.model.law, nodes=24)

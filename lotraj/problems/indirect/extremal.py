@@ -1,6 +1,7 @@
 """An extremal, or a guess at one, and what a stage does with it: solve it, and move it."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
@@ -20,6 +21,7 @@ SEARCH_TOLERANCE = 1e-9
 """Of the integration while optima are compared. Only the winner is solved to the mission's tolerance."""
 
 P = TypeVar("P", bound=Problem)
+Method = Callable[[Equations, Array], Point]
 
 
 class Survey(NamedTuple):
@@ -104,16 +106,16 @@ class BaseExtremal(Generic[P]):
 
     def solved(self, yielding: bool = False, steps: int = 30) -> Self:
         """With `yielding`, a free longitude gives way where the range cannot be met or is nearly singular."""
-        return self._at(converge(self.equations(yielding), self.z, steps=steps))
+        return self._iterated(functools.partial(converge, steps=steps), yielding)
 
     def corrected(self, evaluations: int = 15) -> Self:
         """As `solved`, but by Newton's method alone."""
-        return self._at(newton(self.equations(self.is_least_time), self.z, enough=1e-5, evaluations=evaluations))
+        return self._iterated(functools.partial(newton, enough=1e-5, evaluations=evaluations), self.is_least_time)
 
     def moved(self, variables: dict[Any, Any], yielding: bool = False, steps: int = 60) -> Self:
         """Follow the extremal as the given variables move to new values."""
-        goal = self.but(variables)
-        return goal._at(follow(self.equations(yielding), self.z, goal.z - self.z, steps=steps))._exactly(variables)
+        change = self.but(variables).z - self.z
+        return self._iterated(functools.partial(follow, change=change, steps=steps), yielding)._exactly(variables)
 
     def polished(self) -> Self:
         equations = self.equations(self.is_least_time)
@@ -204,6 +206,9 @@ class BaseExtremal(Generic[P]):
     @property
     def _cost_row(self) -> Row:
         return Row[self.minimised.name] if self.model.law is Law.ALWAYS_ON else Row.LOG_SPENT
+
+    def _iterated(self, method: Method, yielding: bool) -> Self:
+        return self._at(method(self.equations(yielding), self.z))
 
     def _at(self, point: Point) -> Self:
         values, law = point.values, self.model.law

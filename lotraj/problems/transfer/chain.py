@@ -25,7 +25,7 @@ from lotraj.problems.transfer.averaged import (
 from lotraj.problems.transfer.bounds import allowance, check_size
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
-from lotraj.problems.transfer.floor import with_floor
+from lotraj.problems.transfer.floor import roughly_trimmed, with_floor
 from lotraj.problems.transfer.optima import best_optima
 from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.phasing import delays_near, trial_delays
@@ -38,6 +38,8 @@ AVERAGING_HELPS = 2.0
 """Revolutions from which the averaged extremal is tried as a guess."""
 AVERAGING_SUFFICES = 8.0
 """Revolutions from which no other route is tried unless that one stalls."""
+NODES_ARE_QUICK = 30.0
+"""Revolutions from which the direct method is only a fallback."""
 
 Route = Callable[[], list[Extremal]]
 
@@ -173,7 +175,8 @@ class Chain:
             return self._from_averaged(guides()) if revolutions > AVERAGING_HELPS else []
 
         # A flight that climbs far out strays from its averaged guide, and there the direct method does better.
-        early, late = ([by_nodes], []) if families and is_lofted(families[0]) else ([], [by_nodes])
+        strays = revolutions < NODES_ARE_QUICK and families and is_lofted(families[0])
+        early, late = ([by_nodes], []) if strays else ([], [by_nodes])
         if revolutions < AVERAGING_SUFFICES:
             groups = [[from_averaged, without_averaging, *early], *([route] for route in (*late, *fallbacks))]
         else:
@@ -214,6 +217,8 @@ class Chain:
                     successes(staged("averaged fixed range", lambda f: holding_range(f, fixed)), guesses) or guesses
                 )
             guesses = successes(with_floor if self.entry is Entry.LAST else realised, guesses)
+            if family.revolutions > AVERAGING_SUFFICES:
+                guesses = successes(roughly_trimmed, guesses)
             if full := successes(unaveraged, guesses):
                 # The floor only adds to the cost, so a family that is dearer without it need not be tried.
                 rival = guesses[0] if guesses[0].model.terms.floor and not guesses[0].model.forces else family

@@ -6,18 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from lotraj.control.layout import GEOMETRY, ROWS, Element, Law, Row, Var, Y, slope_row
+from lotraj.control.segments import Waypoints, places_to_cut, segmented
 from lotraj.control.shooting import Shooting
 from lotraj.control.steadying import LONG_RANGE
 from lotraj.numerics.descent import Choices, descend
 from lotraj.numerics.fields import Array
-from lotraj.numerics.newton import Point
-from lotraj.problems.indirect.extremal import SEARCH_TOLERANCE, BaseExtremal, axes
+from lotraj.numerics.newton import Point, newton
+from lotraj.problems.indirect.extremal import SEARCH_TOLERANCE, BaseExtremal, Method, axes
 from lotraj.problems.transfer.phases import kepler_rate
 from lotraj.problems.transfer.setup import TURN, Transfer
 
 __all__ = ["SEARCH_TOLERANCE", "Extremal"]
 
 ROUGH_TOLERANCE = 1e-6
+TOUCHY = 1000.0
+"""The norm of a scaled Jacobian from which single shots allow only tiny steps."""
 GIVE = 3.0
 """The change of a free longitude that weighs as much as a large change of the costates."""
 
@@ -29,6 +32,8 @@ _ELEMENT_MISSES = [Row.MISS_P, Row.MISS_EX, Row.MISS_EY, Row.MISS_IX, Row.MISS_I
 class Extremal(BaseExtremal[Transfer]):
     holds_range: bool = False
     """Whether an averaged extremal must cover its angular range. A full one always does."""
+    waypoints: Waypoints | None = None
+    """With them, it is solved and moved by multiple shooting."""
 
     @property
     def transfer(self) -> Transfer:
@@ -91,7 +96,36 @@ class Extremal(BaseExtremal[Transfer]):
     def improved(self, precision: float = 1e-9, to_beat: float = np.inf) -> "Extremal":
         """The nearest local optimum in the free longitudes and the free elements."""
         offset = self.z[Var.LOG_THRUST] if self.model.law is Law.POWER_LIMITED else 0.0
-        return self._at(descend(self.equations(), self._choices(), self.z, precision, to_beat - offset))
+        best = self._at(descend(self.equations(), self._choices(), self.z, precision, to_beat - offset))
+        return best.cut() if self.waypoints else best
+
+    def cut(self) -> "Extremal":
+        """With waypoints on its own path."""
+        path = self.shooting.path(self.z)
+        y = path(path.breaks)
+        picked = places_to_cut(path.breaks, y[:, Y.CLOCK])
+        return self.but(waypoints=Waypoints.of(path.breaks[picked], y[picked], self.z))
+
+    def joined(self) -> "Extremal":
+        """Solved by single shots. It keeps its waypoints only if those are too sensitive to go on with."""
+        equations = self.equations(yielding=True)
+        point = newton(equations, self.z, enough=1e-5, evaluations=15)
+        is_touchy = np.linalg.norm(point.jacobian[equations.index] * equations.weights[:, None], 2) > TOUCHY
+        return self._at(point).but(waypoints=self.waypoints if is_touchy else None)
+
+    def scaled(self, factor: float) -> "Extremal":
+        scaled = super().scaled(factor)
+        return scaled.but(waypoints=self.waypoints.scaled(factor)) if self.waypoints else scaled
+
+    def _iterated(self, method: Method, yielding: bool) -> "Extremal":
+        if not self.waypoints or self.model.averaged or self.model.terms.failures:
+            return super()._iterated(method, yielding)
+        cuts, states, size = self.waypoints.cuts, self.waypoints.states(self.z), min(1.0, self.thrust * self.duration)
+        equations = segmented(self.equations(yielding), self.shooting, cuts, states, size)
+        point = method(equations, np.append(self.z, states))
+        z, values = point.z[: len(self.z)], point.values[: -states.size]
+        waypoints = Waypoints.of(cuts, point.z[len(z) :].reshape(states.shape), z)
+        return self._at(point._replace(z=z, values=values)).but(waypoints=waypoints)
 
     def _motion_unknowns(self) -> tuple[dict[int, float], list[int]]:
         scales: dict[int, float] = dict(zip(_SLOW_COSTATES, 1 / self.transfer.costate_weights, strict=False))
@@ -114,7 +148,9 @@ class Extremal(BaseExtremal[Transfer]):
         if self.model.averaged:
             return self.tolerance
         growth = min(self.angular_range, LONG_RANGE) / 10 + self.angular_range / 100
-        return self.tolerance * (1 + growth + 10 * self.model.terms.floor)
+        if self.model.terms.floor:  # Its multiplier has corners, over which a step is less accurate than its estimate.
+            return max(self.tolerance, 1e-11) * (11 + growth)
+        return self.tolerance * (1 + growth)
 
     @property
     def _fineness(self) -> float:

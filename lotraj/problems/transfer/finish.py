@@ -28,9 +28,7 @@ def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Ext
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
         tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
-        # The floor's multiplier has corners, over which a step is less accurate than its estimate.
-        least = 1e-11 if extremal.model.terms.floor else 1e-13
-        extremal = extremal.but(tolerance=float(np.clip(tighter, least, SEARCH_TOLERANCE)))
+        extremal = extremal.but(tolerance=float(np.clip(tighter, 1e-13, SEARCH_TOLERANCE)))
     try:
         # Faded jumps leave the slopes a little off, and a descent would chase that error.
         precision = 1e-9 if extremal.model.terms.eclipses or extremal.model.terms.floor else 1e-14

@@ -7,7 +7,7 @@ A margin for each knot then makes up for the difference between that average and
 import numpy as np
 
 from lotraj.control.layout import KICKS, Y
-from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra
+from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra, clearance
 from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.stages import staged
@@ -17,7 +17,7 @@ from lotraj.results.extremes import lowest_points
 SOFT_CONTACT, HARD_CONTACT = 1.0, 0.03
 AIM_KM, AIM_FRACTION = 0.1, 1e-5
 """The lowest point is aimed this far above the floor, by whichever is more."""
-TRIMS, RAISES = 4, 14
+TRIMS, RAISES, ROUGHNESS = 4, 14, 20.0
 _CONTACTS, _MARGINS = (slice(first, first + KNOTS) for first in (Extra.CONTACTS, Extra.MARGINS))
 
 
@@ -31,7 +31,7 @@ def with_floor(extremal: Extremal, share: float = 1.0) -> Extremal:
         return hardened(guess.solved(yielding=True).moved(goal, yielding=True, steps=120))
 
     name = "averaged floor" if extremal.model.averaged else "full floor"
-    return staged(name, raised)(_softly_above(extremal, periapses.min() - 0.1 * CLEARANCE_UNIT, times, periapses))
+    return staged(name, raised)(_softly_above(extremal, periapses.min() * (1 - 0.1 * CLEARANCE_UNIT), times, periapses))
 
 
 def breaks_floor(extremal: Extremal, share: float = 1.0) -> bool:
@@ -54,8 +54,8 @@ def hardened(soft: Extremal) -> Extremal:
 
 
 def _softly_above(extremal: Extremal, lowest: float, times: Array, periapses: Array) -> Extremal:
-    clearances = np.interp(np.linspace(0, extremal.duration, KNOTS), times, periapses) - lowest
-    start = {Extra.CONTACTS + k: -clearance / CLEARANCE_UNIT for k, clearance in enumerate(clearances)}
+    clearances = clearance(np.interp(np.linspace(0, extremal.duration, KNOTS), times, periapses), lowest)
+    start = dict(enumerate(-clearances / CLEARANCE_UNIT, Extra.CONTACTS))
     start |= {Extra.LOWEST: lowest, Extra.LOG_CONTACT: np.log(SOFT_CONTACT)}
     return extremal.with_terms(start, floor=True).roughened()
 
@@ -68,9 +68,19 @@ def trimmed(extremal: Extremal, lowerings: int = TRIMS) -> Extremal:
     return staged("floor trim", lambda e: _trimmed(e, lowerings))(extremal)
 
 
-def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
+def roughly_trimmed(guide: Extremal) -> Extremal:
+    """A path can sag far between the knots, and is lifted more easily while it is still averaged."""
+    if not guide.model.terms.floor:
+        return guide
+    try:
+        return staged("averaged floor", lambda e: _trimmed(e, 1, ROUGHNESS))(guide)
+    except Stalled:
+        return guide
+
+
+def _trimmed(extremal: Extremal, lowerings: int, roughness: float = 1.0) -> Extremal:
     floor = extremal.transfer.floor
-    aim = max(AIM_KM / extremal.transfer.units.length_km, AIM_FRACTION * floor)
+    aim = roughness * max(AIM_KM / extremal.transfer.units.length_km, AIM_FRACTION * floor)
     safe = None
     for attempt in range(lowerings + RAISES):
         times, radii, _ = _heights(extremal)
@@ -84,7 +94,7 @@ def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
             change = np.maximum(change, 0) if gap < 0 else (aim - gap) * holds
         margins = extremal.z[_MARGINS] + change
         try:
-            extremal = extremal.moved(dict(enumerate(margins, Extra.MARGINS)), yielding=True, steps=15)
+            extremal = extremal.moved(dict(enumerate(margins, Extra.MARGINS)), True, 50 if safe is None else 12)
         except ArithmeticError:
             if safe is None:
                 raise
@@ -96,15 +106,16 @@ def _trimmed(extremal: Extremal, lowerings: int) -> Extremal:
 
 def _margin_changes(extremal: Extremal, times: Array, gaps: Array, aim: float) -> Array:
     """A knot that holds the path goes to the lowest point near it. One that does not is lifted only if none is near."""
-    contacts = extremal.z[_CONTACTS]
+    contacts, floors = extremal.z[_CONTACTS], extremal.z[Extra.LOWEST] + extremal.z[_MARGINS]
+    slack = floors / np.clip(1 + CLEARANCE_UNIT * contacts, 1e-3, 1.0) - floors
     distance = np.abs(np.minimum(times / extremal.duration, 1.0)[:, None] * (KNOTS - 1) - np.arange(KNOTS))
     is_near = distance < 1
     # An end that lies on the floor stays there, whatever the knots do.
     wanted = np.where((gaps > -1e-3 * aim) & (gaps < aim), 0.0, aim - gaps)
-    change = np.where(is_near, wanted[:, None], -CLEARANCE_UNIT).max(axis=0) * (contacts > 0)
+    change = np.where(is_near, wanted[:, None], -CLEARANCE_UNIT * floors).max(axis=0) * (contacts > 0)
     for point in np.flatnonzero((wanted > 0) & ~(is_near & (contacts > 0)).any(axis=1)):
         knot = np.argmin(distance[point])
-        change[knot] = max(change[knot], wanted[point] - CLEARANCE_UNIT * contacts[knot])
+        change[knot] = max(change[knot], wanted[point] + slack[knot])
     return change
 
 

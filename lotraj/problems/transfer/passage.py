@@ -24,7 +24,7 @@ ALONG = np.eye(VARIABLES + 1)[-1]
 def carried(extremal: Extremal, transfer: Transfer) -> Extremal:
     """The same variables in another transfer, under its forces if the extremal has any."""
     forces = transfer.scene.forces if extremal.z[Var.STRENGTH] else None
-    return extremal.but(problem=transfer, model=replace(extremal.model, forces=forces))
+    return extremal.but(problem=transfer, model=replace(extremal.model, forces=forces), waypoints=None)
 
 
 class Passage:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lotraj.control.layout import Var, Y
+from lotraj.problems.transfer.estimates import precession
 from lotraj.problems.transfer.extremal import Extremal
-from lotraj.problems.transfer.scene import precession
 from lotraj.problems.transfer.setup import TURN, Transfer
 
 MOST_DELAYS = 16

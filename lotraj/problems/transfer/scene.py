@@ -6,18 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotraj.astro import egm96, ephemeris
-from lotraj.astro.bodies import DAY_S
+from lotraj.astro import ephemeris
 from lotraj.astro.elements import cartesian_to_classical, equinoctial, mean_anomaly
 from lotraj.astro.forces.surroundings import Surroundings
 from lotraj.control.layout import Element, Law, Var, Y
 from lotraj.control.models import Model
 from lotraj.control.shooting import Tracks
 from lotraj.control.tracks import Coasting, Tabulated, Track
-from lotraj.mission import Mission
 from lotraj.mission.motion import forces_of, planet_state
 from lotraj.numerics.fields import Array
-from lotraj.problems.transfer.ends import End
+from lotraj.problems.transfer.estimates import mean_drift
 
 if TYPE_CHECKING:
     from lotraj.problems.transfer.setup import Transfer
@@ -52,9 +50,12 @@ class Scene:
         if mission.frame == "ecliptic":
             return {}
         days = float(np.exp(z[Var.LOG_DURATION])) * self.transfer.units.time_days
-        rates = [precession(mission, end) * np.array([-np.cos(end.i), 2 - 2.5 * np.sin(end.i) ** 2]) for end, _ in ends]
         turned = {}
-        for element, angle in zip((Element.RAAN, Element.ARGP), days * np.mean(rates, axis=0), strict=True):
+        for element, angle in zip(
+            (Element.RAAN, Element.ARGP),
+            days * mean_drift(mission, self.transfer.start, self.transfer.target),
+            strict=True,
+        ):
             for (end, first), sign in zip(ends[::-1], (1, -1), strict=True):
                 if element in end.free_angles():
                     turned[first + element] = z[first + element] + sign * angle
@@ -86,15 +87,6 @@ class Scene:
         return equinoctial(
             cartesian_to_classical(r_km @ axes.T / units.length_km, v_km_s @ axes.T / units.speed_km_s, 1)
         )
-
-
-def precession(mission: Mission, end: End) -> float:
-    """How fast the Earth's flattening turns an orbit's node or its apsides, at most, in radians a day."""
-    if not mission.perturbations.degree:
-        return 0.0
-    j2 = -np.sqrt(5) * egm96.coefficients(2, 0)[0][2, 0]
-    rate = 1.5 * j2 * (egm96.RADIUS_KM / end.classical.p) ** 2 * np.sqrt(mission.central_body.mu_km3_s2 / end.a_km**3)
-    return float(rate * DAY_S)
 
 
 def _with_mean_longitude(elements: Array) -> Array:

@@ -40,7 +40,8 @@ def best_range(extremal: Extremal, known: Sequence[Extremal] = ()) -> Extremal:
     local = extremal.improved()
     turns = min(local.revolutions, LONG_PERTURBED_FLIGHT if local.model.is_pulled else LONG_FLIGHT)
     with local.transfer.monitor.allowance(HOPPING_STEPS + HOPPING_STEPS_A_TURN * turns):
-        return _best_hop(_best_turn(local, known))
+        best = _best_hop(_best_turn(local.but(waypoints=None), known))
+    return best.cut() if local.waypoints else best
 
 
 def _best_hop(best: Extremal) -> Extremal:

@@ -1,5 +1,7 @@
 """A mission in the solver's units and axes."""
 
+from functools import cached_property
+
 import numpy as np
 
 from lotraj.astro import frames
@@ -11,7 +13,8 @@ from lotraj.numerics.fields import Array
 from lotraj.problems.indirect.problem import Problem, Units
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.ends import End, pair_of_ends
-from lotraj.problems.transfer.scene import Scene, precession
+from lotraj.problems.transfer.estimates import first_chance, mean_drift, precession, rough_delta_v
+from lotraj.problems.transfer.scene import Scene
 
 TURN = 2 * np.pi
 LONGEST_HORIZON = 1e6
@@ -109,17 +112,20 @@ class Transfer(Problem):
         return z
 
     def rough_delta_v(self) -> float:
-        """Edelbaum's costs of small changes, added in squares. It only sets scales."""
-        speeds = np.sqrt(self.units.length_km / np.array([self.start.a_km, self.target.a_km]))
-        e_change = np.linalg.norm(self.start.e * self.start.direction(0.0) - self.target.e * self.target.direction(0.0))
-        tilt = np.linalg.norm(self.start.pole - self.target.pole)
-        return float(np.linalg.norm([speeds[0] - speeds[1], 0.65 * e_change, 1.5 * tilt]))
+        return rough_delta_v(self.start, self.target, self.units.length_km)
 
     def rough_duration(self) -> float:
         """The duration, or else the time for the Δv or for closing the gap in phase, whichever is longer."""
         if self.duration:
             return self.duration
-        return float(max(self.rough_delta_v() / self.thrust, self.phasing_time(), 1e-6))
+        return float(max(self._burning_time, self.phasing_time(), 1e-6))
+
+    @cached_property
+    def _burning_time(self) -> float:
+        if 1 in self.moving or self.mission.frame == "ecliptic" or not self.mission.perturbations.degree:
+            return self.rough_delta_v() / self.thrust
+        rates = mean_drift(self.mission, self.start, self.target) * self.units.time_days
+        return first_chance(self.start, self.target, self.units.length_km, self.thrust, rates)
 
     def phasing_time(self) -> float:
         """For the engine to close the gap between two objects on one circle."""
@@ -169,6 +175,7 @@ class Transfer(Problem):
     def _horizon(self) -> float:
         """Longer than any flight that the solver may try."""
         longest = max(4.5 * self.rough_delta_v() / self.thrust, np.sqrt(8.4 / self.thrust)) if self.thrust else 0.0
+        longest = max(longest, 4.5 * self.rough_duration() * (not self.duration))
         period = TURN * (max(self.start.a_km, self.target.a_km) / self.units.length_km) ** 1.5
         return float(self.window[1] + max(1.01 * self.duration, min(longest, LONGEST_HORIZON)) + 2 * period)
 

@@ -1,17 +1,24 @@
 """From an averaged extremal to a full one."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from lotraj.astro.elements import mean_anomaly, true_anomaly
 from lotraj.control.layout import Law, Seen, Var, Y
 from lotraj.control.models import Model
+from lotraj.control.segments import Waypoints, places_to_cut
 from lotraj.problems.indirect.attempts import first_success
-from lotraj.problems.indirect.engine_stages import NO_FLOOR, ROUNDING_FLOOR, switched, without_floor
+from lotraj.problems.indirect.engine_stages import NO_FLOOR, ROUNDING_FLOOR, made_exact
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN
+
+SEGMENTS_PAY = 30
+"""Revolutions from which multiple shooting is tried before any homotopy."""
+_TRUE_LAWS = {Law.SMOOTHED: Law.SWITCHED}
 
 
 def unaveraged(family: Extremal) -> Extremal:
@@ -20,18 +27,44 @@ def unaveraged(family: Extremal) -> Extremal:
 
 
 def _unaveraged(family: Extremal) -> Extremal:
-    """Go straight to the true engine. Failing that, solve the full model with a soft one, and then harden it."""
+    """Go straight to the true engine, by single shots. Failing that, go by segments, or by way of a soft engine."""
     law, is_smooth = family.model.law, family.model.terms.smooth
-    true_law = Law.SWITCHED if law is Law.SMOOTHED else law
     hard = family.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR if _primer_vanishes(family) else NO_FLOOR)})
-    try:
-        exact = (g.with_terms(smooth=False) if is_smooth else g for g in _guesses(hard, true_law))
-        return first_success(lambda guess: guess.solved(yielding=True, steps=8), exact)
-    except ArithmeticError:
-        if law not in (Law.SMOOTHED, Law.ALWAYS_ON) and not is_smooth:
-            raise
-    soft = first_success(lambda guess: guess.solved(yielding=True), _guesses(family, law))
-    return switched(soft) if law is Law.SMOOTHED or is_smooth else without_floor(soft)
+    exact = [g.with_terms(smooth=False) if is_smooth else g for g in _guesses(hard, _TRUE_LAWS.get(law, law))]
+    soft = list(_guesses(family, law))
+
+    def by_segments(guess: Extremal) -> Extremal:
+        with family.transfer.monitor.stage("multiple shooting"):
+            return made_exact(guess.but(waypoints=_waypoints(family, guess)).solved(True, steps=12)).joined()
+
+    def softly(guess: Extremal) -> Extremal:
+        return made_exact(guess.solved(yielding=True))
+
+    # A matrix of segments takes as long as a dozen shots of a short flight.
+    is_long = family.revolutions > SEGMENTS_PAY
+    routes = [partial(guess.solved, True, 0 if is_long and not k else 8) for k, guess in enumerate(exact)]
+    routes[1 if is_long else len(routes) : 0] = [partial(by_segments, guess) for guess in soft[:1]]
+    if law in (Law.SMOOTHED, Law.ALWAYS_ON) or is_smooth:
+        routes += [partial(softly, guess) for guess in soft]
+    return first_success(lambda route: route(), routes)
+
+
+def _waypoints(family: Extremal, guess: Extremal) -> Waypoints:
+    """The averaged path, with its mean longitude stretched to the ends of the guess."""
+    launch, times = family.shooting.launch(family.z), np.linspace(0, family.duration, 2000)
+    y = family.shooting.path(family.z)(times)
+    e_vector = y[:, Y.EX] + 1j * y[:, Y.EY]
+    e, apsis, swept = np.abs(e_vector), np.unwrap(np.angle(e_vector)), y[:, Y.CLOCK] - y[0, Y.CLOCK]
+    first, last = (
+        nearest_turn(apsis[k] + mean_anomaly(longitude - apsis[k], e[k]), longitude)
+        for longitude, k in zip(guess.longitudes, (0, -1), strict=True)
+    )
+    longitudes = apsis + true_anomaly("mean_anomaly", first + (last - first) * swept / swept[-1] - apsis, e)
+    picked = places_to_cut(swept, times)
+    y[:, Y.CLOCK] = times
+    for k in picked:
+        y[k, Y.PSI_L] = Revolution(family.model, y[k], launch.p).psi_l(longitudes[k], y[k, Y.PSI_L])
+    return Waypoints.of(longitudes[picked], y[picked], guess.z)
 
 
 def _primer_vanishes(family: Extremal) -> bool:
