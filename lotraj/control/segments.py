@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotraj.control.layout import COSTATES, ELEMENTS, ROWS, Var, Y
 from lotraj.control.shooting import Shooting
@@ -42,7 +43,7 @@ class Waypoints(NamedTuple):
         return self._replace(relative=relative)
 
 
-def places_to_cut(longitudes: Array, times: Array) -> Array:
+def places_to_cut(longitudes: Array, times: Array) -> NDArray[np.intp]:
     """Indices of inner samples, evenly apart in range and time together. The far parts take much time, but no range."""
     progress = ((longitudes - longitudes[0]) / (longitudes[-1] - longitudes[0]) + times / times[-1]) / 2
     return np.unique(np.searchsorted(progress, np.arange(1, SEGMENTS) / SEGMENTS).clip(1, len(times) - 2))

@@ -176,7 +176,7 @@ class Chain:
 
         # A flight that climbs far out strays from its averaged guide, and there the direct method does better.
         strays = revolutions < NODES_ARE_QUICK and families and is_lofted(families[0])
-        early, late = ([by_nodes], []) if strays else ([], [by_nodes])
+        early, late = ([by_nodes], []) if strays else ([], [by_nodes] * (self.entry is not Entry.FIRST))
         if revolutions < AVERAGING_SUFFICES:
             groups = [[from_averaged, without_averaging, *early], *([route] for route in (*late, *fallbacks))]
         else:

@@ -35,9 +35,8 @@ def precession(mission: Mission, end: End) -> float:
 
 def mean_drift(mission: Mission, *ends: End) -> Array:
     """The rates of the node and of the apsides, in radians a day."""
-    return np.mean(
-        [precession(mission, e) * np.array([-np.cos(e.i), 2 - 2.5 * np.sin(e.i) ** 2]) for e in ends], axis=0
-    )
+    rates = [precession(mission, end) * np.array([-np.cos(end.i), 2 - 2.5 * np.sin(end.i) ** 2]) for end in ends]
+    return np.mean(rates, axis=0)
 
 
 def first_chance(start: End, target: End, length_km: float, thrust: float, rates: Array) -> float:
