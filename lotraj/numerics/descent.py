@@ -56,17 +56,7 @@ def descend(
 
         length = _length(step, tangents)
         guess = equations.stepped(point.z, (choices.directions @ shear + equations.basis @ tangents) @ step)
-        try:
-            trial = newton(
-                equations,
-                np.clip(guess, choices.lower, choices.upper),
-                choices.directions,
-                choices.give,
-                enough,
-                10,
-                0.5,
-            )
-        except ArithmeticError:
+        if (trial := _settled(equations, choices, guess, enough)) is None:
             radius, stalls = 0.25 * length, stalls + 1
             if stalls == MOST_STALLS:
                 break
@@ -79,6 +69,15 @@ def descend(
         else:
             radius = 0.3 * length
     return point
+
+
+def _settled(equations: Equations, choices: Choices, guess: Array, enough: float) -> Point | None:
+    within = np.clip(guess, choices.lower, choices.upper)
+    try:
+        point = newton(equations, within, choices.directions, choices.give, enough, 10, 0.5)
+    except ArithmeticError:
+        return None
+    return point if equations.is_near_root(point) else None
 
 
 def _coordinates(choices: Choices, point: Point) -> tuple[Array, Array]:

@@ -16,6 +16,8 @@ SINGULAR = 1e-11
 
 NOISE_MARGIN = 50
 """A residual that stops falling within this many tolerances has reached the noise of the integration."""
+NOISY_STEP = 1e-2
+"""Noise calls for no longer step than this."""
 
 
 class Stalled(ArithmeticError):
@@ -61,6 +63,13 @@ class Equations:
     def misfit(self, point: Point) -> float:
         """The largest residual, in tolerances."""
         return float((np.abs(point.values[self.index]) / self.tolerance).max())
+
+    def is_near_root(self, point: Point) -> bool:
+        """Just beyond a fold the residual is as small as noise, but Newton's step from there is long."""
+        if self.misfit(point) <= 3:
+            return True
+        jacobian, residual = point.jacobian[self.index] * self.weights[:, None], point.values[self.index] * self.weights
+        return _length(np.linalg.lstsq(jacobian, residual, rcond=SINGULAR)[0]) < NOISY_STEP
 
     def tangents(self, point: Point) -> Array:
         """How the unknowns move along each direction that `point` has beyond the basis."""

@@ -29,7 +29,8 @@ from lotraj.results.result import Result
 log = logging.getLogger("lotraj")
 
 TIGHTEST_TOLERANCE = 1e-13
-NUDGE = 2e-3
+NUDGES = (2e-3, -2e-3, 0.3, 1.5)
+"""Radians by which the flight is lengthened."""
 
 
 def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
@@ -73,11 +74,12 @@ def _attempt(extremal: Extremal, tolerance: float, descends: bool = True) -> Res
 
 
 def _despite_noise(best: Extremal) -> Result:
-    """Either the shots are noisy, or the optimum lies at the birth of an arc, where they are not smooth."""
+    """The shots are noisy, or the optimum lies at the birth of an arc or at a fold, which a nudge gets away from."""
     tolerance = best.transfer.mission.solver.tolerance
     rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)}) if best.model.law is Law.ALWAYS_ON else best
     for direction in rounded.free_longitudes()[-1:]:
-        for nudge in (NUDGE, -NUDGE):
-            with contextlib.suppress(ArithmeticError):
+        longer = -1 if best.transfer.target.is_point else 1
+        for nudge in longer * np.array(NUDGES):
+            with contextlib.suppress(ArithmeticError, FailedVerificationError):
                 return _attempt(replace(rounded, z=rounded.z + nudge * direction), tolerance, descends=False)
     return _attempt(rounded, 100 * SEARCH_TOLERANCE, descends=False)

@@ -32,7 +32,10 @@ def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Ext
     try:
         # Faded jumps leave the slopes a little off, and a descent would chase that error.
         precision = 1e-9 if extremal.model.terms.eclipses or extremal.model.terms.floor else 1e-14
-        extremal = extremal.solved() if is_unweighted(extremal) or not descends else extremal.improved(precision)
+        if descends and not is_unweighted(extremal):
+            extremal = extremal.improved(precision)
+        else:
+            extremal = extremal.solved(yielding=extremal.is_least_time)
     except ArithmeticError:
         extremal = extremal.solved()
     return with_final_costate(trimmed(with_true_equator(extremal), lowerings=0).polished())
