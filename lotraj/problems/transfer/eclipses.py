@@ -10,6 +10,7 @@ from lotraj.control.terms import Extra
 from lotraj.numerics.ode import Path
 from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.degrees import brought_in
 from lotraj.problems.transfer.extremal import Extremal
 
 GRAZING = (0.2, 0.07, 0.02)
@@ -34,7 +35,7 @@ def with_shadow(extremal: Extremal) -> Extremal:
     start = shaded(with_final_costate(extremal)).but({Extra.DARKNESS: 0.0})
 
     def darkened(sunlit: Extremal) -> Extremal:
-        dark = sunlit.moved({Extra.DARKNESS: 1.0}, yielding=True, steps=40)
+        dark = brought_in(sunlit, {Extra.DARKNESS: 1.0})
         if dark.model.averaged and (dark.transfer.start.free or dark.transfer.target.free):
             with contextlib.suppress(ArithmeticError):
                 return dark.improved(1e-6)

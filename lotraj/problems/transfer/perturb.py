@@ -5,6 +5,7 @@ import numpy as np
 from lotraj.control.layout import Element, Var
 from lotraj.mission.motion import tilted
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.degrees import brought_in
 from lotraj.problems.transfer.eclipses import with_shadow
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import with_floor
@@ -37,7 +38,7 @@ def with_forces(extremal: Extremal) -> Extremal:
             return staged("perturbations on the coasting objects", lambda e: _moved(e, together))(flight)
         except ArithmeticError:
             pass  # What both objects feel alike may be more than the engine can make up for on one alone.
-    return staged("full perturbed", lambda e: _moved(e, together))(start)
+    return staged("full perturbed", lambda e: brought_in(e, together))(start)
 
 
 def with_true_equator(extremal: Extremal) -> Extremal:

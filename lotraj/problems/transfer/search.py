@@ -44,6 +44,13 @@ def best_range(extremal: Extremal, known: Sequence[Extremal] = ()) -> Extremal:
     return best.cut() if local.waypoints else best
 
 
+def with_best_turns(extremal: Extremal) -> Extremal:
+    """A rough optimum, without the hops in phase."""
+    local = extremal.improved(1e-5)
+    best = _best_turn(local.but(waypoints=None))
+    return best.cut() if local.waypoints else best
+
+
 def _best_hop(best: Extremal) -> Extremal:
     if best.has_window:
         best = _best_multiple(best, Hop(delay=best.transfer.start_period))
