@@ -69,7 +69,7 @@ def segmented(single: Equations, shooting: Shooting, cuts: Array, states: Array,
 class _Segments:
     """The states and costates at each cut follow the variables of a shot, and the gaps there follow its rows.
 
-    States that a model adds must be plain integrals, as those of the floor are.
+    States that a model adds must be plain integrals, as those of the floor and the failures are.
     """
 
     def __init__(self, shooting: Shooting, cuts: Array) -> None:
@@ -87,6 +87,7 @@ class _Segments:
             y, own = launch.y.copy(), moved.copy()
             if k:
                 y[:count], own[:count], own[-4] = starts[k - 1, :, 0], starts[k - 1, :, 1:], 0.0
+                y[count:], own[count : len(y)] = 0.0, 0.0
             own[-3] *= k == len(self.cuts)
             arrival = self.shooting.flight(launch._replace(y=y, span=span), own)
             ends.append(np.column_stack([arrival.y, arrival.derivatives]))

@@ -18,6 +18,10 @@ class Aids(Generic[E]):
         """Bounds the work of one route from this extremal."""
         return nullcontext()
 
+    def steadied(self, extremal: E) -> E:
+        """The same, in the form that is easiest to follow a long way."""
+        return extremal
+
     def averaging_helps(self, extremal: E) -> bool:
         return False
 

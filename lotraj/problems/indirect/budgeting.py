@@ -36,7 +36,7 @@ Route = Callable[[E], E]
 
 def budgeted(free: E, aids: Aids[E], preferred: tuple[Route[E], ...] = ()) -> E:
     """Raises Unreached if every route stalls."""
-    least = failures(free)
+    least, free = failures(free), aids.steadied(free)
     for route in (*preferred, *_Routes(aids).suiting(free)):
         try:
             with aids.allowance(free):

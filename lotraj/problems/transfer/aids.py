@@ -35,6 +35,9 @@ class TransferAids(Aids[Extremal]):
         steps = AVERAGED_ALLOWANCE if extremal.model.averaged else allowance(extremal.revolutions)
         return extremal.transfer.monitor.allowance(steps)
 
+    def steadied(self, extremal: Extremal) -> Extremal:
+        return extremal.steadied()
+
     def averaging_helps(self, extremal: Extremal) -> bool:
         return extremal.revolutions > AVERAGING_SUFFICES
 
@@ -44,7 +47,8 @@ class TransferAids(Aids[Extremal]):
         secular = Revolution(extremal.model, launch.y, launch.p).secular(launch.span[0], extremal.z[Var.PSI_L])
         model = replace(extremal.model, averaged=True, tesserals=False, nodes=24)
         variables = {Var.PSI_L: secular * holds_range, Var.TESSERALS: 0.0}
-        return extremal.but(variables, model=model, holds_range=holds_range, tolerance=GUESS_TOLERANCE).scaled(1.0)
+        guess = extremal.but(variables, model=model, holds_range=holds_range, tolerance=GUESS_TOLERANCE, waypoints=None)
+        return guess.scaled(1.0)
 
     def full(self, averaged: Extremal) -> Extremal:
         return unaveraged(averaged)

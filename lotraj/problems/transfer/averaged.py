@@ -8,9 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var, Y
+from lotraj.control.layout import ELEMENTS, Law, Param, Row, Seen, Var
 from lotraj.control.models import Model
 from lotraj.control.terms import Extra
+from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.attempts import first_success, successes
 from lotraj.problems.indirect.engine_stages import (
     least_thrust,
@@ -27,10 +28,11 @@ from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import breaks_floor, floored, hardened, with_floor
 from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
-from lotraj.problems.transfer.setup import TURN, Transfer
+from lotraj.problems.transfer.setup import Transfer
 
 KICK = 0.3
 FIRST_BIAS = 0.3
+HIGH_DUTY = 0.8
 DEEP = 0.8
 """A power-limited path that keeps above this share of the floor goes on without it, as the true one may be clear."""
 GUESS_TOLERANCE = 1e-8
@@ -127,12 +129,24 @@ class AveragedChain:
         return _normalised(staged("averaged free elements", best_free_angles)(family))
 
     def _smoothed(self, family: Extremal, thrust: float | None = None) -> Extremal:
-        def smooth(family: Extremal) -> Extremal:
-            even = throttled(family, thrust or self.transfer.thrust)
-            width = smoothing_for(even)
-            return sharpened(even.under(Law.SMOOTHED, nodes=64 if width > 0.02 else 128), width)
+        return staged("averaged smoothed switches", lambda f: _with_arcs(f, thrust or self.transfer.thrust))(family)
 
-        return staged("averaged smoothed switches", smooth)(family)
+
+def _with_arcs(always_on: Extremal, thrust: float) -> Extremal:
+    """Smoothed. Where the arcs cannot be had at once, they shrink from those of a weaker engine."""
+
+    def at(thrust: float) -> Extremal:
+        even = throttled(always_on, thrust)
+        width = smoothing_for(even)
+        return sharpened(even.under(Law.SMOOTHED, nodes=64 if width > 0.02 else 128), width)
+
+    try:
+        return at(thrust)
+    except Stalled:
+        if always_on.thrust > HIGH_DUTY * thrust:
+            raise
+    strengthened = at(always_on.thrust / HIGH_DUTY).moved({Var.LOG_THRUST: np.log(thrust)})
+    return sharpened(strengthened.under(Law.SMOOTHED, nodes=128), smoothing_for(strengthened))
 
 
 def with_exact_switches(smoothed: Extremal) -> Extremal:
@@ -149,16 +163,6 @@ def _is_nearly_singular(family: Extremal) -> bool:
     launch = family.shooting.launch(family.z)
     switching = family.model.observe(np.linspace(0, 2 * np.pi, 24), launch.y, launch.p)[:, Seen.SWITCHING]
     return bool(np.ptp(switching) < 2 * launch.p[Param.SMOOTHING])
-
-
-def is_lofted(family: Extremal) -> bool:
-    """Whether it climbs so far above both ends that one revolution takes much of its time."""
-    y = family.shooting.path(family.z)(np.linspace(0, family.duration, 50))
-    e = np.hypot(y[:, Y.EX], y[:, Y.EY])
-    apoapses, longest_period = y[:, Y.P] / (1 - e), TURN * np.max(y[:, Y.P] / (1 - e**2)) ** 1.5
-    turns_far = np.linalg.norm(family.transfer.start.pole - family.transfer.target.pole) > 1.0
-    climbs = apoapses.max() > 1.3 * apoapses[[0, -1]].max()
-    return bool((climbs or turns_far) and longest_period > 0.08 * family.duration)
 
 
 def holding_range(family: Extremal, angular_range: float, steps: int = 60) -> Extremal:

@@ -19,7 +19,6 @@ from lotraj.problems.transfer.averaged import (
     biased,
     distinct,
     holding_range,
-    is_lofted,
     with_exact_switches,
 )
 from lotraj.problems.transfer.bounds import allowance, check_size
@@ -175,7 +174,7 @@ class Chain:
             return self._from_averaged(guides()) if revolutions > AVERAGING_HELPS else []
 
         # A flight that climbs far out strays from its averaged guide, and there the direct method does better.
-        strays = revolutions < NODES_ARE_QUICK and families and is_lofted(families[0])
+        strays = revolutions < NODES_ARE_QUICK and families and families[0].is_lofted()
         early, late = ([by_nodes], []) if strays else ([], [by_nodes] * (self.entry is not Entry.FIRST))
         if revolutions < AVERAGING_SUFFICES:
             groups = [[from_averaged, without_averaging, *early], *([route] for route in (*late, *fallbacks))]

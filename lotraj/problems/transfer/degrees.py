@@ -20,10 +20,12 @@ def brought_in(extremal: Extremal, goal: dict[Any, float], steps: int = 40) -> E
     except Stalled:
         if not _counts_turns(extremal):
             raise
-    left, part = 1.0, 0.15
+    extremal, left, part = extremal.steadied(), 1.0, 0.15
     for _ in range(MOST_PARTS):
         share = min(part / left, 1.0)
-        on_the_way = {variable: value - (1 - share) * (value - extremal.z[variable]) for variable, value in goal.items()}
+        on_the_way = {
+            variable: value - (1 - share) * (value - extremal.z[variable]) for variable, value in goal.items()
+        }
         try:
             extremal = extremal.moved(on_the_way, yielding=True, steps=10)
         except Stalled:

@@ -66,6 +66,18 @@ class Extremal(BaseExtremal[Transfer]):
     def has_window(self) -> bool:
         return self.transfer.window[0] < self.transfer.window[1] and not self.model.averaged
 
+    def is_lofted(self) -> bool:
+        """Whether it climbs so far above both ends that one revolution takes much of its time."""
+        path = self.shooting.path(self.z)
+        y = path(np.linspace(path.breaks[0], path.breaks[-1], 50))
+        e = np.hypot(y[:, Y.EX], y[:, Y.EY])
+        if e.max() >= 1:
+            return True
+        apoapses, longest_period = y[:, Y.P] / (1 - e), TURN * np.max(y[:, Y.P] / (1 - e**2)) ** 1.5
+        turns_far = np.linalg.norm(self.transfer.start.pole - self.transfer.target.pole) > 1.0
+        climbs = apoapses.max() > 1.3 * apoapses[[0, -1]].max()
+        return bool((climbs or turns_far) and longest_period > 0.08 * self.duration)
+
     def perturbed(self, tesserals: bool = False) -> "Extremal":
         """A guess with the mission's forces at full strength, on the flight and on the ends."""
         nodes = 16 if max(self.transfer.start.e, self.transfer.target.e) < 0.2 else self.model.force_nodes
@@ -106,6 +118,10 @@ class Extremal(BaseExtremal[Transfer]):
         picked = places_to_cut(path.breaks, y[:, Y.CLOCK])
         return self.but(waypoints=Waypoints.of(path.breaks[picked], y[picked], self.z))
 
+    def steadied(self) -> "Extremal":
+        """With waypoints if it is lofted, since single shots then allow only short steps."""
+        return self.cut() if not self.model.averaged and self.is_lofted() else self
+
     def joined(self) -> "Extremal":
         """Solved by single shots. It keeps its waypoints only if those are too sensitive to go on with."""
         equations = self.equations(yielding=True)
@@ -118,7 +134,7 @@ class Extremal(BaseExtremal[Transfer]):
         return scaled.but(waypoints=self.waypoints.scaled(factor)) if self.waypoints else scaled
 
     def _iterated(self, method: Method, yielding: bool) -> "Extremal":
-        if not self.waypoints or self.model.averaged or self.model.terms.failures:
+        if not self.waypoints or self.model.averaged or self.model.terms.wears:
             return super()._iterated(method, yielding)
         cuts, states, size = self.waypoints.cuts, self.waypoints.states(self.z), min(1.0, self.thrust * self.duration)
         equations = segmented(self.equations(yielding), self.shooting, cuts, states, size)
