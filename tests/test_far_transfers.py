@@ -26,7 +26,7 @@ def test_the_nonlinear_program_finds_the_cost_of_the_shooting(functional):
     chain = chain_of(**FUNCTIONALS[functional])
     best = chain.best()
     flight = optimised(sketch(chain.guides[0], best.model.law, best.minimised, 0.0))
-    bridged = by_nodes(chain.guides[:1], best.model.law, best.minimised).improved()
+    bridged = by_nodes(chain.guides[:1], chain.averaged.coast, best.model.law, best.minimised)[0].improved()
     assert bridged.cost == pytest.approx(best.cost, abs=1e-7)
     assert 0 < flight.cost - best.cost < STEP**2 / 12  # What a control loses by being constant over each step.
 

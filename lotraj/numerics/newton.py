@@ -69,7 +69,7 @@ class Equations:
         if self.misfit(point) <= 3:
             return True
         jacobian, residual = point.jacobian[self.index] * self.weights[:, None], point.values[self.index] * self.weights
-        return _length(np.linalg.lstsq(jacobian, residual, rcond=SINGULAR)[0]) < NOISY_STEP
+        return bool(np.linalg.norm(np.linalg.lstsq(jacobian, residual, rcond=SINGULAR)[0]) < NOISY_STEP)
 
     def tangents(self, point: Point) -> Array:
         """How the unknowns move along each direction that `point` has beyond the basis."""

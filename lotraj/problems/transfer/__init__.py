@@ -52,8 +52,17 @@ def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
         except ArithmeticError as error:
             raise NoSolutionError(
                 f"not converged: every route stalled, the last in the stage '{monitor.last_stage}' ({error}). "
-                "Solve a nearby, easier mission and pass its folder with --guess, or try solver.model: averaged."
+                + _remedy(transfer)
             ) from error
+
+
+def _remedy(transfer: Transfer) -> str:
+    if transfer.mission.kind == "transfer" and transfer.is_ruled_by_forces:
+        return (
+            "The perturbations turn this orbit faster than the engine can, so a target that stands still may be out "
+            "of reach. Leave its raan and argp free, or make it a rendezvous, whose target drifts too."
+        )
+    return "Solve a nearby, easier mission and pass its folder with --guess, or try solver.model: averaged."
 
 
 def result_of(best: Extremal) -> Result:

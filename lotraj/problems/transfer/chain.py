@@ -175,7 +175,8 @@ class Chain:
 
         # A flight that climbs far out strays from its averaged guide, and there the direct method does better.
         strays = revolutions < NODES_ARE_QUICK and families and families[0].is_lofted()
-        early, late = ([by_nodes], []) if strays else ([], [by_nodes] * (self.entry is not Entry.FIRST))
+        is_fallback = self.entry is not Entry.FIRST and not self.transfer.is_ruled_by_forces
+        early, late = ([by_nodes], []) if strays else ([], [by_nodes] * is_fallback)
         if revolutions < AVERAGING_SUFFICES:
             groups = [[from_averaged, without_averaging, *early], *([route] for route in (*late, *fallbacks))]
         else:
@@ -198,8 +199,7 @@ class Chain:
         transfer = self.transfer
         is_fuel = transfer.mission.functional == "fuel" and not least_time
         law = Law.POWER_LIMITED if transfer.power else Law.SMOOTHED if is_fuel else Law.ALWAYS_ON
-        solve = partial(by_nodes, law=law, minimised=Var.LOG_DURATION if least_time else Var.LOG_THRUST)
-        return successes(solve, [[*families[:2], self.averaged.coast]])
+        return by_nodes(families[:2], self.averaged.coast, law, Var.LOG_DURATION if least_time else Var.LOG_THRUST)
 
     def _from_averaged(self, families: list[Extremal]) -> list[Extremal]:
         """The full extremals of the best family that converges, and of those that are nearly as cheap."""

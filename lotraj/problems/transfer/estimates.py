@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotraj.astro import egm96
-from lotraj.astro.bodies import DAY_S
+from lotraj.astro import egm96, ephemeris
+from lotraj.astro.bodies import BODIES, DAY_S
 from lotraj.control.layout import Element
 from lotraj.mission import Mission
 from lotraj.numerics.fields import Array
@@ -31,6 +31,13 @@ def precession(mission: Mission, end: End) -> float:
     j2 = -np.sqrt(5) * egm96.coefficients(2, 0)[0][2, 0]
     rate = 1.5 * j2 * (egm96.RADIUS_KM / end.classical.p) ** 2 * np.sqrt(mission.central_body.mu_km3_s2 / end.a_km**3)
     return float(rate * DAY_S)
+
+
+def tides_s2(mission: Mission) -> float:
+    """The sum of μ/d³ of the third bodies. A plane turns at about a quarter of that over the mean motion."""
+    centre, pulling = str(mission.central_body.name), [n for n in ("sun", "moon") if getattr(mission.perturbations, n)]
+    distances = {name: np.linalg.norm(ephemeris.state(name, centre, mission.epoch or 0.0)[0]) for name in pulling}
+    return float(sum(BODIES[name].mu_km3_s2 / distance**3 for name, distance in distances.items()))
 
 
 def mean_drift(mission: Mission, *ends: End) -> Array:

@@ -21,8 +21,6 @@ log = logging.getLogger("lotraj")
 
 STRONG_DRIFT = 0.3
 """The share of the Δv from which the drift of the orbits changes a transfer in kind."""
-RULING_DRIFT = 3.0
-"""The share from which a chain that starts without the forces is only a fallback."""
 LONG_RENDEZVOUS = 400
 """Revolutions from which it takes too long to search the two-body rendezvous first."""
 
@@ -79,7 +77,7 @@ def _entries(transfer: Transfer) -> list[list[Entry]]:
         early = [[Entry.AVERAGED], [Entry.FIRST]]
         is_short = transfer.rough_duration() < TURN * LONG_RENDEZVOUS
         return last + early if transfer.is_phased and is_short else early + last
-    if 1 in transfer.moving or transfer.drift() > RULING_DRIFT * transfer.rough_delta_v():
+    if 1 in transfer.moving or transfer.is_ruled_by_forces:
         return [[Entry.FIRST], [Entry.AVERAGED], *last]
     return [[Entry.FIRST, Entry.AVERAGED], *last]
 

@@ -13,13 +13,13 @@ from lotraj.numerics.fields import Array
 from lotraj.problems.indirect.problem import Problem, Units
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.ends import End, pair_of_ends
-from lotraj.problems.transfer.estimates import first_chance, mean_drift, precession, rough_delta_v
+from lotraj.problems.transfer.estimates import first_chance, mean_drift, precession, rough_delta_v, tides_s2
 from lotraj.problems.transfer.scene import Scene
 
 TURN = 2 * np.pi
 LONGEST_HORIZON = 1e6
-TIDES_S2 = {"sun": 4.0e-14, "moon": 8.6e-14}
-"""μ/d³ at the Earth. A plane turns at about a quarter of that over the mean motion."""
+RULING_DRIFT = 3.0
+"""The drift of the orbits, over the Δv, from which a two-body transfer is no guide."""
 
 
 class Transfer(Problem):
@@ -133,11 +133,14 @@ class Transfer(Problem):
         return float(np.sqrt(4 * gap / (3 * self.thrust)))
 
     def drift(self) -> float:
-        """The Δv that the forces about the Earth are worth, roughly, by turning planes and apsides that matter."""
+        """The Δv that the forces are worth, roughly, by turning planes and apsides that matter."""
         lever = min(max(end.e, abs(np.sin(end.i))) for end, _ in self.ends)
-        forces, is_earth = self.mission.perturbations, self.mission.central_body.name == "earth"
-        tides = sum(TIDES_S2[name] for name in TIDES_S2 if is_earth and getattr(forces, name)) * self.units.time_s**2
+        tides = tides_s2(self.mission) * self.units.time_s**2
         return float(lever * min(self._precession(), 2.0) + tides * self.rough_duration() / 4)
+
+    @property
+    def is_ruled_by_forces(self) -> bool:
+        return self.drift() > RULING_DRIFT * self.rough_delta_v()
 
     def span_near(self, start: float, angular_range: float) -> tuple[float, float]:
         """The longitude variables that the mission allows, nearest to a start and a range that are wished for.

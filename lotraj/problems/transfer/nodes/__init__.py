@@ -4,12 +4,12 @@ A large turn of the plane is cheapest far out, where a few revolutions take most
 costates then stray too far for Newton's method, but a nonlinear program goes downhill from a rough sketch.
 """
 
-import contextlib
 import itertools
 import logging
+import math
 
 from lotraj.control.layout import Law, Var
-from lotraj.problems.indirect.attempts import first_success
+from lotraj.problems.indirect.attempts import successes
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.nodes.bridge import bridged
 from lotraj.problems.transfer.nodes.flight import Flight, sketch
@@ -18,16 +18,24 @@ from lotraj.problems.transfer.setup import TURN
 
 log = logging.getLogger("lotraj")
 
-RIVALS, RIVALS_NODES = 3, 300
-"""Optima to compare, unless the sketches tried have so many nodes between them already."""
-MOST_NODES_TRIED = 6000
+RIVALS_NODES, PLAIN_RIVALS_NODES, MOST_NODES_TRIED = 1000, 300, 6000
+"""The nodes after which no more sketches are tried: as rivals, as rivals without a guide, and at all."""
+CLOSE = 0.01
+"""Optima whose costs are nearer than this may rank otherwise once their controls are exact."""
 
 
-def by_nodes(guides: list[Extremal], law: Law, minimised: Var) -> Extremal:
-    """A full two-body extremal, from the paths of averaged ones, or from a coast's ends alone."""
+def by_nodes(families: list[Extremal], coast: Extremal, law: Law, minimised: Var) -> list[Extremal]:
+    """Full two-body extremals, cheapest first, from the paths of averaged ones, or from a coast's ends alone."""
     found: list[Flight] = []
-    monitor, tried = guides[0].transfer.monitor, 0
-    for turns, guide in itertools.product((0, -1, 1), guides):
+    monitor, tried = coast.transfer.monitor, 0
+    guided = [(family, turns) for turns in (0, -1, 1) for family in families]
+    for guide, turns in [*guided, *itertools.product([coast], (0, -1, 1))]:
+        if found and tried > (PLAIN_RIVALS_NODES if guide is coast else RIVALS_NODES):
+            if extremals := _best_bridged(found):
+                return extremals
+            found = []
+        if tried > MOST_NODES_TRIED:
+            break
         try:
             with monitor.stage("direct method"):
                 sketched = sketch(guide, law, minimised, turns * TURN)
@@ -37,14 +45,13 @@ def by_nodes(guides: list[Extremal], law: Law, minimised: Var) -> Extremal:
             found += [flight] * all(abs(flight.cost - other.cost) > 1e-4 for other in found)
         except ArithmeticError as error:
             log.debug("the direct method stalled: %s", error)
-        if found and (len(found) >= RIVALS or tried > RIVALS_NODES):
-            with contextlib.suppress(ArithmeticError):
-                return _first_bridged(found)
-            found = []
-        if tried > MOST_NODES_TRIED:
-            break
-    return _first_bridged(found)
+    return _best_bridged(found)
 
 
-def _first_bridged(flights: list[Flight]) -> Extremal:
-    return first_success(bridged, sorted(flights, key=lambda flight: flight.cost))
+def _best_bridged(flights: list[Flight]) -> list[Extremal]:
+    extremals: list[Extremal] = []
+    limit = math.inf
+    for flight in sorted(flights, key=lambda flight: flight.cost):
+        if flight.cost < limit and (bridge := successes(bridged, [flight])):
+            extremals, limit = extremals + bridge, min(limit, flight.cost + CLOSE)
+    return sorted(extremals, key=lambda extremal: extremal.cost)
