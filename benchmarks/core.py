@@ -13,7 +13,7 @@ from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.numerics.fields import Array, Field
 from lotraj.numerics.library import Library
 from lotraj.numerics.native.emit import compile_kernels
-from lotraj.numerics.ode import Accuracy, propagate
+from lotraj.numerics.ode import Accuracy, System, propagate
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
@@ -59,10 +59,12 @@ class Shot:
         )
         self._switching = switching if extremal.model.law is Law.SWITCHED else None
 
-        names = (f"full_{extremal.model.law.value}", "full_switching")
+        system = self._prepared()[0]
+        form = "full" if system is self._shooting.system else "steady"
+        names = (f"{form}_{extremal.model.law.value}", "full_switching")
         own = [replace(k, lanes=0) for k in full_kernels(extremal.model.law) if k.name in names]
         self._library = Library(compile_kernels(own))
-        system = replace(self._shooting.system, lanes=0, rates=Field(self._library.address(names[0])))
+        system = replace(system, lanes=0, rates=Field(self._library.address(names[0])))
         self._scalar = replace(system, switching=Field(self._library.address(names[1]))) if system.switches else system
 
     def compiled(self) -> Evaluation:
@@ -72,10 +74,9 @@ class Shot:
 
     def without_duals(self) -> Array:
         """The residual alone, from the same equations and integrator compiled with no dual parts."""
-        launch = self._shooting.launch(self._z)
-        accuracy, none = self._shooting.accuracy(launch), np.zeros((len(launch.y) + len(launch.p) + 1, 0))
-        arrival = propagate(self._scalar, launch.span, launch.y, launch.p, accuracy, none)
-        return self.residual(np.zeros(self.unknowns), arrival.y)
+        launch, (_, y, accuracy, none) = self._shooting.launch(self._z), self._prepared()
+        arrival = propagate(self._scalar, launch.span, y, launch.p, accuracy, none)
+        return self.residual(np.zeros(self.unknowns), arrival.y[: len(Y)])
 
     def flight(self, offset: Array) -> Flight:
         launch = self._shooting.launch(self._moved(offset))
@@ -85,6 +86,10 @@ class Shot:
     def residual(self, offset: Array, arrival: Array) -> Array:
         outputs = Row.STEERING_HAMILTONIAN * (1 + VARIABLES + len(Y))
         return kernel("arrive")(self._shooting.settings, arrival, self._moved(offset), outputs)[self._equations.rows]
+
+    def _prepared(self) -> tuple[System, Array, Accuracy, Array]:
+        launch = self._shooting.launch(self._z)
+        return self._shooting.prepared(launch, np.zeros((len(launch.y) + len(launch.p) + 1, 0)))
 
     def _moved(self, offset: Array) -> Array:
         return self._z + self._equations.basis @ offset

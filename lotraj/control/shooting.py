@@ -155,7 +155,7 @@ class Shooting:
 
     def path(self, z: Array) -> Path:
         launch = self.launch(z)
-        system, y, accuracy, _ = self._prepared(launch, _no_directions(launch))
+        system, y, accuracy, _ = self.prepared(launch, _no_directions(launch))
         path = trace(system, np.array(launch.span), y, launch.p[None], accuracy)
         return path if system is self.system else path.of_first(len(launch.y))
 
@@ -182,7 +182,7 @@ class Shooting:
         steps_a_radian = (200 if self.model.tesserals else 40) + 2 * switches
         return Accuracy(relative, absolute, 0.7 if switches else 1.2, int(2000 + steps_a_radian * length))
 
-    def _prepared(self, launch: Launch, directions: Array) -> tuple[System, Array, Accuracy, Array]:
+    def prepared(self, launch: Launch, directions: Array) -> tuple[System, Array, Accuracy, Array]:
         """A long flight takes H along. See `control.steadying`."""
         accuracy, model, size = self.accuracy(launch), self.model, len(launch.y)
         if model.averaged or model.terms.motion != "orbit" or launch.span[1] - launch.span[0] < LONG_RANGE:
@@ -201,7 +201,7 @@ class Shooting:
 
     def _fly(self, launch: Launch, directions: Array) -> Arrival:
         self.spend(0)
-        (system, y, accuracy, directions), size = self._prepared(launch, directions), len(launch.y)
+        (system, y, accuracy, directions), size = self.prepared(launch, directions), len(launch.y)
         try:
             arrival = propagate(system, launch.span, y, launch.p, accuracy, directions)
         except IntegrationError as error:

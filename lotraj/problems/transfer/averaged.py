@@ -27,8 +27,8 @@ from lotraj.problems.transfer.coast import SAME
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import breaks_floor, floored, hardened, with_floor
 from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
-from lotraj.problems.transfer.search import best_free_angles
-from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.search import FEW_REVOLUTIONS, best_free_angles
+from lotraj.problems.transfer.setup import TURN, Transfer
 
 KICK = 0.3
 FIRST_BIAS = 0.3
@@ -201,6 +201,8 @@ def _coast(transfer: Transfer, perturbed: bool) -> Extremal:
     """Zero costates between the true ends."""
     duration, delta_v = transfer.rough_duration(), transfer.rough_delta_v() or 1e-3
     coast = Extremal(transfer, Model(Law.POWER_LIMITED, averaged=True), transfer.variables(), tolerance=GUESS_TOLERANCE)
+    if transfer.mission.solver.model != "averaged" and duration < TURN * FEW_REVOLUTIONS:
+        coast = coast.roughened()
     coast = coast.but(
         {Var.LOG_DURATION: np.log(duration), Var.LOG_THRUST: np.log(delta_v / duration), Var.PSI_SPENT: -1}
     )

@@ -87,7 +87,7 @@ class Extremal(BaseExtremal[Transfer]):
         ).roughened()
 
     def roughened(self) -> "Extremal":
-        """For an averaged model that is dear to fly. Its own error is far greater than this tolerance."""
+        """For an averaged model that is dear to fly, or a poor guide. Its own error is far above this tolerance."""
         return (
             self.but(tolerance=ROUGH_TOLERANCE) if self.model.averaged and self.tolerance > SEARCH_TOLERANCE else self
         )

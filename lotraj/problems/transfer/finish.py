@@ -27,7 +27,8 @@ def finished(extremal: Extremal, tolerance: float, descends: bool = True) -> Ext
         extremal = extremal.but(tolerance=GUESS_TOLERANCE if extremal.model.terms else tight)
     else:
         # A short flight is cheap, and around the Sun a small fraction of the distance is still kilometres.
-        tighter = tolerance * np.clip(extremal.revolutions / 100, 0.01, 1.0)
+        # In a very long one, the error along the track outgrows what the verification allows.
+        tighter = tolerance * min(max(extremal.revolutions / 100, 0.01), 1.0, 1000 / (extremal.revolutions + 1))
         extremal = extremal.but(tolerance=float(np.clip(tighter, 1e-13, SEARCH_TOLERANCE)))
     try:
         # Faded jumps leave the slopes a little off, and a descent would chase that error.
