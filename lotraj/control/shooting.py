@@ -38,6 +38,8 @@ _LAUNCHED = _STATES + len(Param) + 4
 SWINGING_RANGE = 30.0
 """In radians."""
 NUDGE = 1e-5
+SUN_DAYS = 58.0
+"""In which the Sun moves by a radian."""
 
 Tracks = dict[int, tuple[Track, Track]]
 """The two-body and the perturbed track of the start (0) and of the target (1), where they move."""
@@ -168,13 +170,14 @@ class Shooting:
             absolute[Y.PSI_SPENT] = np.inf  # This costate then steers nothing, and must not steer the steps.
         switches = terms.switches(self.model.law)
         if terms.motion != "orbit":
-            radians = launch.p[FIRST_EXTRA + Extra.TIME_UNIT - VARIABLES] * (terms.motion == "plane-change")
+            radians = _extra(launch, Extra.TIME_UNIT) * (terms.motion == "plane-change")
             steps = 40 + 3 * length * radians
             return Accuracy(relative, absolute, length / steps, int(3000 + steps * (10 + switches)))
         if self.model.averaged:
             steps = (400 if self.tolerance > 1e-9 else 1500) * (1 + bool(terms)) + (length if self.model.forces else 0)
             knots = np.linspace(0, length, KNOTS) if terms.floor else ()
-            return Accuracy(relative, absolute, length / 2, int(steps), tuple(knots))
+            season = _shortest_season(launch) if terms.eclipses else np.inf
+            return Accuracy(relative, absolute, min(length / 2, season), int(steps + 4 * length / season), tuple(knots))
         # Time grows without bound, but an error in it is an error in phase however late it comes.
         relative[Y.CLOCK], absolute[Y.CLOCK] = 0.0, self.tolerance * min(max(length / 20, 1), 30)
         absolute[Y.PSI_L] /= 1 + length / 100  # An error in it goes on adding to ψ_p.
@@ -223,6 +226,15 @@ class Shooting:
         if self.model.terms.failures:
             slow -= z[Extra.PRICE] * np.exp(z[Var.LOG_THRUST]) * z[Extra.TIME_SCALE] * arrival.rates[Wear.FAILURES]
         return slow + psi[Var.PSI_L] * clock_rate if self.model.averaged else (slow + psi[Var.PSI_L]) / clock_rate
+
+
+def _extra(launch: Launch, variable: Extra) -> float:
+    return float(launch.p[FIRST_EXTRA + variable - VARIABLES])
+
+
+def _shortest_season(launch: Launch) -> float:
+    """For the Sun to pass the body's disc, seen from two units of length. A longer step could miss all its eclipses."""
+    return SUN_DAYS * _extra(launch, Extra.BODY_RADIUS) / _extra(launch, Extra.TIME_UNIT)
 
 
 def _flat(launch: Launch) -> Array:
