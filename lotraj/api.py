@@ -23,7 +23,11 @@ def solve(mission: AnyMission, *, guess: Guess = None, time_limit_s: float | Non
         raise TypeError("solve() takes the mission that lotraj.load(path) returns")
     if time_limit_s is not None and not time_limit_s > 0:
         raise InputError(f"time_limit_s must be a positive number of seconds, not {time_limit_s}")
-    return solve_monitored(mission, guess, Monitor(time_limit_s))
+    from threadpoolctl import threadpool_limits
+
+    # On matrices this small threads gain nothing, and on a busy machine they cost tenfold.
+    with threadpool_limits(1, "blas"):
+        return solve_monitored(mission, guess, Monitor(time_limit_s))
 
 
 def solve_monitored(mission: AnyMission, guess: Guess, monitor: Monitor) -> Result:

@@ -4,6 +4,7 @@ import os
 
 import pytest
 from support import SHORT, mission_from
+from threadpoolctl import threadpool_limits
 
 import lotraj
 
@@ -13,6 +14,13 @@ def _cache(tmp_path_factory):
     """Leave the user's own cache alone, unless LOTRAJ_CACHE_DIR asks for one that outlives the run."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LOTRAJ_CACHE_DIR", os.environ.get("LOTRAJ_CACHE_DIR") or str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread():
+    """As in `lotraj.solve`, for the tests that call the solver's parts."""
+    with threadpool_limits(1, "blas"):
         yield
 
 

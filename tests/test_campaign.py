@@ -19,7 +19,7 @@ DRAWS = [draw(SEED, number) for number in range(400)]
 
 
 def is_quick(drawn):
-    """Two-body, of some tens of revolutions, and without the large turn of the plane that takes minutes."""
+    """Two-body, of some tens of revolutions, and without a large turn of the plane, which is slow."""
     start, target = drawn.fastest["initial_orbit"], drawn.fastest["target_orbit"]
     turn = max(abs(start[name] - target[name]) for name in ("i", "raan"))
     return 10 < drawn.revolutions < 60 and turn < 20 and "epoch" not in drawn.fastest

@@ -5,8 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from support import FUNCTIONALS, SHORT, mission_from, solved
 
-from lotraj.control.layout import Var
+from lotraj.control.layout import ROWS, Var
 from lotraj.control.segments import segmented
+from lotraj.control.terms import Extra
+from lotraj.problems.indirect.counting import with_failure_rate
+from lotraj.problems.indirect.pricing import holding
 from lotraj.problems.monitor import Monitor
 from lotraj.problems.transfer.nodes import by_nodes
 from lotraj.problems.transfer.nodes.flight import STEP, sketch
@@ -49,6 +52,14 @@ def test_segments_follow_an_extremal_to_where_single_shots_do():
     single, cut = best.moved(goal), best.cut().moved(goal)
     assert cut.waypoints and not cut.joined().waypoints
     assert_allclose(cut.z, single.z, atol=1e-6)
+
+
+def test_segments_count_the_failures_that_a_single_shot_does():
+    best = chain_of(reliability={"failure_rate": 0.02, "required": 0.5}).best()
+    single = holding(with_failure_rate(best).solved())
+    cut = single.cut().solved()
+    assert single.z[Extra.BUDGET] > 0.01
+    assert_allclose(cut.values[ROWS:], single.values[ROWS:], atol=1e-6)
 
 
 def test_a_plane_is_turned_over_far_out_at_a_cost_that_no_rotation_changes():

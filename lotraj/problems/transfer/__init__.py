@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.ranges import within_ranges
 from lotraj.problems.transfer.report import verified_result
-from lotraj.problems.transfer.routes import best_extremal
+from lotraj.problems.transfer.routes import best_extremal, feels_strong_drift
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.verified import FailedVerificationError
@@ -31,6 +32,7 @@ log = logging.getLogger("lotraj")
 TIGHTEST_TOLERANCE = 1e-13
 NUDGES = (2e-3, -2e-3, 0.3, 1.5)
 """Radians by which the flight is lengthened."""
+BIASES = (1e-5, 1e-4, 1e-3)
 
 
 def solve_transfer(mission: Mission, monitor: Monitor, guess: Result | None = None) -> Result:
@@ -57,10 +59,10 @@ def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
 
 
 def _remedy(transfer: Transfer) -> str:
-    if transfer.mission.kind == "transfer" and transfer.is_ruled_by_forces:
+    if transfer.mission.kind == "transfer" and transfer.mission.perturbations and feels_strong_drift(transfer):
         return (
-            "The perturbations turn this orbit faster than the engine can, so a target that stands still may be out "
-            "of reach. Leave its raan and argp free, or make it a rendezvous, whose target drifts too."
+            "The perturbations may turn this orbit faster than the engine can, which puts a target that stands still "
+            "out of reach. Leave its raan and argp free, or make it a rendezvous, whose target drifts too."
         )
     return "Solve a nearby, easier mission and pass its folder with --guess, or try solver.model: averaged."
 
@@ -84,11 +86,17 @@ def _attempt(extremal: Extremal, tolerance: float, descends: bool = True) -> Res
 
 def _despite_noise(best: Extremal) -> Result:
     """The shots are noisy, or the optimum lies at the birth of an arc or at a fold, which a nudge gets away from."""
-    tolerance = best.transfer.mission.solver.tolerance
     rounded = best.but({Var.LOG_FLOOR: np.log(ROUNDING_FLOOR)}) if best.model.law is Law.ALWAYS_ON else best
-    for direction in rounded.free_longitudes()[-1:]:
-        longer = -1 if best.transfer.target.is_point else 1
-        for nudge in longer * np.array(NUDGES):
-            with contextlib.suppress(ArithmeticError, FailedVerificationError):
-                return _attempt(replace(rounded, z=rounded.z + nudge * direction), tolerance, descends=False)
+    for guess in _nudged(rounded):
+        with contextlib.suppress(ArithmeticError, FailedVerificationError):
+            return _attempt(guess, best.transfer.mission.solver.tolerance, descends=False)
     return _attempt(rounded, 100 * SEARCH_TOLERANCE, descends=False)
+
+
+def _nudged(best: Extremal) -> Iterator[Extremal]:
+    """In a free longitude, or else in the bias of the switches. Both cost only by the square of the nudge."""
+    for direction in best.free_longitudes()[-1:]:
+        longer = -direction if best.transfer.target.is_point else direction
+        yield from (replace(best, z=best.z + nudge * longer) for nudge in NUDGES)
+    if best.model.law is Law.SWITCHED:
+        yield from (best.but({Var.BIAS: best.z[Var.BIAS] + bias}) for bias in BIASES)

@@ -18,6 +18,7 @@ SOFT_CONTACT, HARD_CONTACT = 1.0, 0.03
 AIM_KM, AIM_FRACTION = 0.1, 1e-5
 """The lowest point is aimed this far above the floor, by whichever is more."""
 TRIMS, RAISES, ROUGHNESS = 4, 14, 20.0
+SINKING, SINKINGS = 0.85, 15
 _CONTACTS, _MARGINS = (slice(first, first + KNOTS) for first in (Extra.CONTACTS, Extra.MARGINS))
 
 
@@ -81,7 +82,7 @@ def roughly_trimmed(guide: Extremal) -> Extremal:
 def _trimmed(extremal: Extremal, lowerings: int, roughness: float = 1.0) -> Extremal:
     floor = extremal.transfer.floor
     aim = roughness * max(AIM_KM / extremal.transfer.units.length_km, AIM_FRACTION * floor)
-    safe = None
+    extremal, safe = _let_down(extremal) if lowerings else extremal, None
     for attempt in range(lowerings + RAISES):
         times, radii, _ = _heights(extremal)
         change = _margin_changes(extremal, times, radii - floor, aim)
@@ -102,6 +103,24 @@ def _trimmed(extremal: Extremal, lowerings: int, roughness: float = 1.0) -> Extr
     if safe is None:
         raise Stalled("the path could not be lifted above the floor")
     return safe
+
+
+def _let_down(extremal: Extremal) -> Extremal:
+    """A short flight need not pass the periapsis that the knots hold up. They then sink while the path stays clear."""
+    floor = extremal.transfer.floor
+    for _ in range(SINKINGS):
+        if not (extremal.z[_CONTACTS] > 0).any() or _heights(extremal)[1].min() < floor * (1 + CLEARANCE_UNIT):
+            break
+        sunk: dict[int, float] = {Extra.LOWEST: SINKING * extremal.z[Extra.LOWEST]}
+        sunk |= dict(enumerate(SINKING * extremal.z[_MARGINS], Extra.MARGINS))
+        try:
+            lower = extremal.moved(sunk, True, 12)
+        except ArithmeticError:
+            break
+        if _heights(lower)[1].min() < floor:
+            break
+        extremal = lower
+    return extremal
 
 
 def _margin_changes(extremal: Extremal, times: Array, gaps: Array, aim: float) -> Array:

@@ -2,7 +2,7 @@
 
 import logging
 
-from lotraj.errors import NoSolutionError
+from lotraj.errors import InputError, NoSolutionError
 from lotraj.problems.indirect.attempts import cheapest
 from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.bounds import allowance, check_size
@@ -48,6 +48,10 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
                 if error.status != "infeasible":
                     raise
                 errors.insert(0, error)
+            except InputError as error:
+                if not (errors and feels_strong_drift(transfer)):
+                    raise
+                log.debug("the transfer without the forces is too long: %s", error)
         if found:
             return cheapest(found)
         if isinstance(errors[0], NoSolutionError):
@@ -70,10 +74,14 @@ def best_near(extremal: Extremal) -> Extremal:
     return with_tesserals(realised(staged("range search", searched)(extremal)))
 
 
+def feels_strong_drift(transfer: Transfer) -> bool:
+    return transfer.drift() >= STRONG_DRIFT * transfer.rough_delta_v()
+
+
 def _entries(transfer: Transfer) -> list[list[Entry]]:
     """Groups to try in turn. Those of one group compete."""
     last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
-    if transfer.drift() < STRONG_DRIFT * transfer.rough_delta_v():
+    if not feels_strong_drift(transfer):
         early = [[Entry.AVERAGED], [Entry.FIRST]]
         is_short = transfer.rough_duration() < TURN * LONG_RENDEZVOUS
         return last + early if transfer.is_phased and is_short else early + last
