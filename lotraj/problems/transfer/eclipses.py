@@ -10,8 +10,8 @@ from lotraj.control.terms import Extra
 from lotraj.numerics.ode import Path
 from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.indirect.stages import staged
-from lotraj.problems.transfer.degrees import brought_in
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.gradual import brought_in
 
 GRAZING = (0.2, 0.07, 0.02)
 """The costates' jump fades where the path meets the shadow's edge at a smaller angle than this: at first, and then

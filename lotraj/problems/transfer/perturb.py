@@ -5,10 +5,10 @@ import numpy as np
 from lotraj.control.layout import Element, Var
 from lotraj.mission.motion import tilted
 from lotraj.problems.indirect.stages import staged
-from lotraj.problems.transfer.degrees import brought_in
 from lotraj.problems.transfer.eclipses import with_shadow
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import with_floor
+from lotraj.problems.transfer.gradual import brought_in
 
 
 def realised(extremal: Extremal) -> Extremal:
