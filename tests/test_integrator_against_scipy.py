@@ -1,11 +1,14 @@
 """The compiled DOP853 against SciPy's, and against closed forms where SciPy's events would miss an arc."""
 
+import weakref
+
 import casadi as ca
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
+from lotraj.numerics import ode
 from lotraj.numerics.abi import LANES
 from lotraj.numerics.fields import Field
 from lotraj.numerics.library import Library
@@ -135,3 +138,19 @@ def test_a_path_outgrows_its_first_record(systems):
 def test_hopeless_integrations_end(systems, name, span, start, accuracy, reason):
     with pytest.raises(IntegrationError, match=reason):
         propagate(systems[name], span, start, PUSH, accuracy, np.zeros((5, 0)))
+
+
+def test_the_arrays_of_a_path_outlive_the_compiled_loop(monkeypatch):
+    arrays, address_of, loop = [], ode.address_of, ode.loop
+
+    def watched(array):
+        arrays.append(weakref.ref(array))
+        return address_of(array)
+
+    def checked(*addresses):
+        assert len(arrays) == 5 and all(array() is not None for array in arrays)
+        loop("sample_path", 5)(*addresses)
+
+    monkeypatch.setattr(ode, "address_of", watched)
+    monkeypatch.setattr(ode, "loop", lambda *_: checked)
+    assert ode.Path.at_rest(0.0, np.array([2.0, 3.0]))(np.zeros(1)).tolist() == [[2.0, 3.0]]

@@ -29,7 +29,10 @@ def _callable(code: int, arguments: int) -> Callable[..., int]:
 
 
 def address_of(array: NDArray[Any]) -> int:
-    """Of a writable, contiguous array. It is several times quicker than `array.ctypes.data`."""
+    """Of a writable, contiguous array. It is several times quicker than `array.ctypes.data`.
+
+    An address keeps nothing alive: the array needs a name of its own for as long as the address is in use.
+    """
     return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
 
 

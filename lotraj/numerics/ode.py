@@ -82,7 +82,8 @@ class Path:
         # Indexing checks the steps, which the loop would take on trust.
         steps = self.step_at(x) if step is None else np.arange(len(record))[np.broadcast_to(step, x.shape)]
         out = np.empty((len(x), (record.shape[1] - _HEAD) // DENSE_TERMS))
-        loop("sample_path", 5)(*map(address_of, (np.array(out.shape), steps, x, record, out)))
+        job = np.array(out.shape, dtype=np.int64)
+        loop("sample_path", 5)(*map(address_of, (job, steps, x, record, out)))
         return out
 
 
