@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,7 @@ def test_ctrl_c_exits_130_without_a_traceback(tmp_path):
     )
     # Opening returns once the command is waiting for its mission.
     with (tmp_path / "pipe").open("w"):
+        time.sleep(0.3)  # Python sees a signal that comes just before a blocking read only once that read returns.
         process.send_signal(signal.SIGINT)
         _, said = process.communicate(timeout=5)
     assert (process.returncode, said.strip()) == (130, b"Interrupted.")
