@@ -21,7 +21,7 @@ from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.ranges import within_ranges
 from lotraj.problems.transfer.report import verified_result
-from lotraj.problems.transfer.routes import best_extremal, feels_strong_drift
+from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.verified import FailedVerificationError
@@ -59,7 +59,7 @@ def _solve(mission: Mission, monitor: Monitor, guess: Result | None) -> Result:
 
 
 def _remedy(transfer: Transfer) -> str:
-    if transfer.mission.kind == "transfer" and transfer.mission.perturbations and feels_strong_drift(transfer):
+    if transfer.mission.kind == "transfer" and transfer.mission.perturbations and transfer.feels_strong_drift:
         return (
             "The perturbations may turn this orbit faster than the engine can, which puts a target that stands still "
             "out of reach. Leave its raan and argp free, or make it a rendezvous, whose target drifts too."

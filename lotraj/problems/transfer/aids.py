@@ -43,7 +43,7 @@ class TransferAids(Aids[Extremal]):
 
     def averaged(self, extremal: Extremal) -> Extremal:
         transfer, launch = extremal.transfer, extremal.shooting.launch(extremal.z)
-        holds_range = transfer.is_phased or transfer.fixed_range is not None or transfer.mission.revolutions is not None
+        holds_range = transfer.is_phased or transfer.turns_are_given
         secular = Revolution(extremal.model, launch.y, launch.p).secular(launch.span[0], extremal.z[Var.PSI_L])
         model = replace(extremal.model, averaged=True, tesserals=False, nodes=24)
         variables = {Var.PSI_L: secular * holds_range, Var.TESSERALS: 0.0}

@@ -13,12 +13,12 @@ log = logging.getLogger("lotraj")
 MOST_PARTS, LEAST_PART = 24, 0.01
 
 
-def brought_in(extremal: Extremal, goal: dict[Any, float], steps: int = 40) -> Extremal:
+def brought_in(extremal: Extremal, goal: dict[Any, float]) -> Extremal:
     """In one continuation. Over a range that is held it may fold, and then goes in parts with new turns for each."""
     try:
-        return extremal.moved(goal, yielding=True, steps=steps)
+        return extremal.moved(goal, yielding=True, steps=40)
     except Stalled:
-        if not _counts_turns(extremal):
+        if extremal.transfer.turns_are_given or (extremal.model.averaged and not extremal.holds_range):
             raise
     extremal, left, part = extremal.steadied(), 1.0, 0.15
     for _ in range(MOST_PARTS):
@@ -39,9 +39,3 @@ def brought_in(extremal: Extremal, goal: dict[Any, float], steps: int = 40) -> E
             extremal = with_best_turns(extremal)
         log.debug("%.0f %% of the way, with %.2f revolutions", 100 * (1 - left), extremal.revolutions)
     raise Stalled(f"the continuation stalled at {100 * (1 - left):.0f} % of its way")
-
-
-def _counts_turns(extremal: Extremal) -> bool:
-    transfer = extremal.transfer
-    is_given = transfer.fixed_range is not None or transfer.mission.revolutions is not None
-    return not is_given and (extremal.holds_range or not extremal.model.averaged)

@@ -17,7 +17,7 @@ from lotraj.problems.transfer.finish import finished, with_final_costate
 from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import with_forces
 from lotraj.problems.transfer.report import verified_result
-from lotraj.problems.transfer.routes import STRONG_DRIFT, best_extremal, first_chain
+from lotraj.problems.transfer.routes import best_extremal, first_chain
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals, without_tesserals
@@ -33,7 +33,7 @@ def guides(transfer: Transfer, exact: bool) -> list[Extremal]:
     """
     averaged = transfer.mission.solver.model == "averaged"
     is_held = transfer.moving or transfer.fixed_range is not None
-    if is_held or transfer.drift() >= STRONG_DRIFT * transfer.rough_delta_v():
+    if is_held or transfer.feels_strong_drift:
         return []
     families = first_chain(transfer).guides
     families = [family for family in families if family.model.law is families[0].model.law]

@@ -19,8 +19,6 @@ from lotraj.results.result import Result
 
 log = logging.getLogger("lotraj")
 
-STRONG_DRIFT = 0.3
-"""The share of the Δv from which the drift of the orbits changes a transfer in kind."""
 LONG_RENDEZVOUS = 400
 """Revolutions from which it takes too long to search the two-body rendezvous first."""
 
@@ -49,7 +47,7 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
                     raise
                 errors.insert(0, error)
             except InputError as error:
-                if not (errors and feels_strong_drift(transfer)):
+                if not (errors and transfer.feels_strong_drift):
                     raise
                 log.debug("the transfer without the forces is too long: %s", error)
         if found:
@@ -74,14 +72,10 @@ def best_near(extremal: Extremal) -> Extremal:
     return with_tesserals(realised(staged("range search", searched)(extremal)))
 
 
-def feels_strong_drift(transfer: Transfer) -> bool:
-    return transfer.drift() >= STRONG_DRIFT * transfer.rough_delta_v()
-
-
 def _entries(transfer: Transfer) -> list[list[Entry]]:
     """Groups to try in turn. Those of one group compete."""
     last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
-    if not feels_strong_drift(transfer):
+    if not transfer.feels_strong_drift:
         early = [[Entry.AVERAGED], [Entry.FIRST]]
         is_short = transfer.rough_duration() < TURN * LONG_RENDEZVOUS
         return last + early if transfer.is_phased and is_short else early + last

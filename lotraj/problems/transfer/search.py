@@ -99,7 +99,7 @@ def _is_pinned(extremal: Extremal, end: End, angle: Element) -> bool:
 
 def _best_turn(extremal: Extremal, known: Sequence[Extremal] = ()) -> Extremal:
     transfer = extremal.transfer
-    if transfer.fixed_range is not None or transfer.mission.revolutions is not None or _is_stiff(extremal):
+    if transfer.turns_are_given or _is_stiff(extremal):
         return extremal
     # Between two fixed points, the turns alone tell an optimum. The cheapest of each count comes last, and stays.
     alike = [other for other in reversed(known) if other.transfer is transfer and other.model == extremal.model]

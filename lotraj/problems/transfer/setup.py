@@ -18,6 +18,8 @@ from lotraj.problems.transfer.scene import Scene
 
 TURN = 2 * np.pi
 LONGEST_HORIZON = 1e6
+STRONG_DRIFT = 0.3
+"""The share of the Δv from which the drift of the orbits changes a transfer in kind."""
 RULING_DRIFT = 3.0
 """The drift of the orbits, over the Δv, from which a two-body transfer is no guide."""
 
@@ -86,6 +88,10 @@ class Transfer(Problem):
         return self.start.is_point and self.target.is_point
 
     @property
+    def turns_are_given(self) -> bool:
+        return self.fixed_range is not None or self.mission.revolutions is not None
+
+    @property
     def is_axisymmetric(self) -> bool:
         """Whether both orbits are circles in one plane, so that a solution can be turned about the pole."""
         return max(self.start.e, self.target.e, float(np.linalg.norm(self.start.pole - self.target.pole))) < 1e-9
@@ -137,6 +143,10 @@ class Transfer(Problem):
         lever = min(max(end.e, abs(np.sin(end.i))) for end, _ in self.ends)
         tides = tides_s2(self.mission) * self.units.time_s**2
         return float(lever * min(self._precession(), 2.0) + tides * self.rough_duration() / 4)
+
+    @property
+    def feels_strong_drift(self) -> bool:
+        return self.drift() >= STRONG_DRIFT * self.rough_delta_v()
 
     @property
     def is_ruled_by_forces(self) -> bool:

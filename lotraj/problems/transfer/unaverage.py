@@ -99,7 +99,7 @@ def _guesses(family: Extremal, law: Law) -> Iterator[Extremal]:
     natural = max(nearest_turn(end - start, family.angular_range), (end - start) % TURN)
     if transfer.is_phased:
         natural = family.angular_range
-    is_settled = transfer.fixed_range is not None or transfer.mission.revolutions is not None or family.holds_range
+    is_settled = transfer.turns_are_given or family.holds_range
     for angular_range in [natural] if is_settled else [natural, natural + TURN, natural - TURN]:
         if angular_range > 0.5:
             guess = full.placed(start, angular_range)

@@ -20,7 +20,7 @@ POLES = 4000
 
 def in_steady_axes(flight: Flight) -> Flight:
     transfer = flight.problem.transfer
-    if transfer.fixed_range is not None or transfer.mission.revolutions is not None:
+    if transfer.turns_are_given:
         return flight
     heights = 1 - (2 * np.arange(POLES) + 1) / POLES
     around = np.sqrt(1 - heights**2) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(POLES))
