@@ -9,6 +9,7 @@ import numpy as np
 import lotraj
 from lotraj.control.layout import VARIABLES, Law, Param, Row, Y
 from lotraj.control.models import kernel
+from lotraj.control.shooting import Launch
 from lotraj.control.symbolic.dynamics import full_kernels
 from lotraj.numerics.fields import Array, Field
 from lotraj.numerics.library import Library
@@ -59,7 +60,7 @@ class Shot:
         )
         self._switching = switching if extremal.model.law is Law.SWITCHED else None
 
-        system = self._prepared()[0]
+        system = self._prepared(self._shooting.launch(self._z))[0]
         form = "full" if system is self._shooting.system else "steady"
         names = (f"{form}_{extremal.model.law.value}", "full_switching")
         own = [replace(k, lanes=0) for k in full_kernels(extremal.model.law) if k.name in names]
@@ -74,7 +75,8 @@ class Shot:
 
     def without_duals(self) -> Array:
         """The residual alone, from the same equations and integrator compiled with no dual parts."""
-        launch, (_, y, accuracy, none) = self._shooting.launch(self._z), self._prepared()
+        launch = self._shooting.launch(self._z)
+        _, y, accuracy, none = self._prepared(launch)
         arrival = propagate(self._scalar, launch.span, y, launch.p, accuracy, none)
         return self.residual(np.zeros(self.unknowns), arrival.y[: len(Y)])
 
@@ -87,8 +89,7 @@ class Shot:
         outputs = Row.STEERING_HAMILTONIAN * (1 + VARIABLES + len(Y))
         return kernel("arrive")(self._shooting.settings, arrival, self._moved(offset), outputs)[self._equations.rows]
 
-    def _prepared(self) -> tuple[System, Array, Accuracy, Array]:
-        launch = self._shooting.launch(self._z)
+    def _prepared(self, launch: Launch) -> tuple[System, Array, Accuracy, Array]:
         return self._shooting.prepared(launch, np.zeros((len(launch.y) + len(launch.p) + 1, 0)))
 
     def _moved(self, offset: Array) -> Array:
