@@ -60,8 +60,9 @@ class Chain:
             self.averaged = AveragedChain(transfer, perturbed=entry is Entry.FIRST)
 
     def best(self) -> Extremal:
+        """Without the tesseral harmonics, which only the winner of all chains gets."""
         if self.transfer.mission.solver.model != "averaged":
-            return self._with_tesserals(self._best_full())
+            return self._best_full()
         with self.monitor.allowance(2e6):
             self._require_averaged_time()
             if not (self.transfer.scene.forces or self.transfer.floor):

@@ -1,17 +1,19 @@
 """The best extremal of a mission: from a guess, or by the chains that suit its forces."""
 
 import logging
+from collections.abc import Callable
+from functools import partial
 
 from lotraj.errors import InputError, NoSolutionError
-from lotraj.problems.indirect.attempts import cheapest
 from lotraj.problems.indirect.stages import reported_cost, staged
 from lotraj.problems.transfer.bounds import allowance, check_size
 from lotraj.problems.transfer.chain import Chain, Entry
+from lotraj.problems.transfer.drifting import along_coast, may_coast
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.guess import from_result
 from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import realised
-from lotraj.problems.transfer.search import best_free_angles
+from lotraj.problems.transfer.search import FEW_REVOLUTIONS, best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
@@ -33,14 +35,14 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
     if not transfer.scene.forces:
         return first_chain(transfer).best()
 
-    found: list[Extremal] = []
     errors: list[Exception] = []
-    for rivals in _entries(transfer):
-        for entry in rivals:
+    for rivals in _routes(transfer):
+        found: list[Extremal] = []
+        for route in rivals:
             try:
-                found.append(Chain(transfer, entry).best())
+                found.append(route())
             except ArithmeticError as error:
-                log.debug("the chain with the forces %s stalled: %s", entry.name, error)
+                log.debug("a route with the forces stalled: %s", error)
                 errors.append(error)
             except NoSolutionError as error:
                 if error.status != "infeasible":
@@ -50,8 +52,12 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
                 if not (errors and transfer.feels_strong_drift):
                     raise
                 log.debug("the transfer without the forces is too long: %s", error)
-        if found:
-            return cheapest(found)
+        for extremal in sorted(found, key=lambda extremal: extremal.cost):
+            try:
+                with transfer.monitor.allowance(allowance(extremal.revolutions)):
+                    return with_tesserals(extremal)
+            except ArithmeticError as error:
+                errors.append(error)
         if isinstance(errors[0], NoSolutionError):
             break
     raise errors[0]
@@ -72,8 +78,21 @@ def best_near(extremal: Extremal) -> Extremal:
     return with_tesserals(realised(staged("range search", searched)(extremal)))
 
 
-def _entries(transfer: Transfer) -> list[list[Entry]]:
+def _routes(transfer: Transfer) -> list[list[Callable[[], Extremal]]]:
     """Groups to try in turn. Those of one group compete."""
+
+    def by_chain(entry: Entry) -> Extremal:
+        return Chain(transfer, entry).best()
+
+    first, *later = ([partial(by_chain, entry) for entry in group] for group in _entries(transfer))
+    coast = [partial(along_coast, transfer)] if may_coast(transfer) else []
+    if coast and transfer.is_outrun:
+        is_short = transfer.rough_duration() < TURN * FEW_REVOLUTIONS
+        return [[*coast, *first], *later] if is_short else [[*coast], [*first], *later]
+    return [[*first], *([[*coast]] if coast and transfer.feels_strong_drift else []), *later]
+
+
+def _entries(transfer: Transfer) -> list[list[Entry]]:
     last = [] if transfer.mission.solver.model == "averaged" else [[Entry.LAST]]
     if not transfer.feels_strong_drift:
         early = [[Entry.AVERAGED], [Entry.FIRST]]

@@ -152,6 +152,14 @@ class Transfer(Problem):
     def is_ruled_by_forces(self) -> bool:
         return self.drift() > RULING_DRIFT * self.rough_delta_v()
 
+    @property
+    def is_outrun(self) -> bool:
+        """Whether the tides push harder than the engine, or the flattening's ripple is a good part of all its Δv."""
+        duration = self.rough_duration()
+        push = self.thrust or self.rough_delta_v() / duration
+        ripple = max(precession(self.mission, end) for end, _ in self.ends) * self.units.time_days
+        return tides_s2(self.mission) * self.units.time_s**2 > 2 * push or ripple > 0.1 * push * duration
+
     def span_near(self, start: float, angular_range: float) -> tuple[float, float]:
         """The longitude variables that the mission allows, nearest to a start and a range that are wished for.
 
