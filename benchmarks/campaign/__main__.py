@@ -10,6 +10,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from benchmarks.campaign.aim import aimed
 from benchmarks.campaign.draw import draw
 from benchmarks.campaign.relations import TOLERANCE
 from benchmarks.campaign.run import Attempt, Campaign, Check, write_mission
@@ -51,6 +52,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=200, help="of missions")
     parser.add_argument("--first", type=int, default=0, help="the number of the first mission")
     parser.add_argument("--checks", type=int, default=20, help="solved missions to vary for the checks of optimality")
+    parser.add_argument("--as-drawn", action="store_true", help="leave targets that may be out of reach where they are")
     parser.add_argument("--time-limit", default="300", help="seconds for each solve")
     parser.add_argument("-o", "--output", type=Path, help="default: results/campaign-SEED")
     options, for_batch = parser.parse_known_args()
@@ -59,7 +61,11 @@ def main() -> int:
 
     folder = options.output or Path("results", f"campaign-{options.seed}")
     campaign, failures = Campaign(folder, ["--time-limit", options.time_limit, *for_batch]), folder / "failures"
-    attempts = campaign.solve([draw(options.seed, options.first + number) for number in range(options.count)])
+    drawn = [draw(options.seed, options.first + number) for number in range(options.count)]
+    draws = drawn if options.as_drawn else [aimed(one) for one in drawn]
+    if moved := [one.name for one, before in zip(draws, drawn, strict=True) if one is not before]:
+        print(f"The perturbations outrun the engine in {len(moved)}, whose targets drift along: {', '.join(moved)}")
+    attempts = campaign.solve(draws)
     for stale in failures.glob(f"seed{options.seed}-*.yaml"):
         stale.unlink()
     converges = report_attempts(attempts, failures)

@@ -28,6 +28,10 @@ class Draw:
     stretch: float
     revolutions: float
     """What the thrust was chosen for."""
+    seconds: float
+    """What those take at the least."""
+    change: Document
+    """From the start's elements to the target's, before any drift."""
     luck: tuple[float, float]
     """For the numbers that depend on the least time."""
 
@@ -55,7 +59,8 @@ def draw(seed: int, number: int) -> Draw:
             forces = {"geopotential": str(random.choice(["J2", "4x4", "8x8"])), "sun": third, "moon": third}
     has_eclipses = body.name != "sun" and random.random() < 0.2
 
-    delta_v = _delta_v_km_s(body, start, target, seconds if is_rendezvous else np.inf)
+    change = {name: target[name] - start[name] for name in start}
+    delta_v = delta_v_km_s(body, start, target, seconds if is_rendezvous else np.inf)
     if "geopotential" in forces and not is_rendezvous:
         target = _precessed(body, target, seconds)
     for end in () if is_rendezvous else (start, target):
@@ -83,7 +88,7 @@ def draw(seed: int, number: int) -> Draw:
         del mission["epoch"]
     if not forces:
         del mission["perturbations"]
-    return Draw(mission, goal, stretch, revolutions, (random.random(), random.random()))
+    return Draw(mission, goal, stretch, revolutions, seconds, change, (random.random(), random.random()))
 
 
 def state(orbit: Document, body: Body) -> tuple[np.ndarray, np.ndarray]:
@@ -124,7 +129,7 @@ def _changed(random: np.random.Generator, body: Body, start: Document) -> Docume
     return {name: float(value) for name, value in target.items()}
 
 
-def _delta_v_km_s(body: Body, start: Document, target: Document, seconds_to_meet: float) -> float:
+def delta_v_km_s(body: Body, start: Document, target: Document, seconds_to_meet: float) -> float:
     """Edelbaum's estimate, with terms for the shape and the phase. It only aims the number of revolutions."""
     speeds, poles, apsides, places = [], [], [], []
     for end in (start, target):

@@ -10,6 +10,7 @@ from lotraj import InputError, Result
 from lotraj.astro.bodies import BODIES, DAY_S
 from lotraj.astro.elements import cartesian_to_classical
 from lotraj.mission import from_document
+from lotraj.mission.model import Mission, Orbit
 from lotraj.mission.motion import state_of
 
 
@@ -20,10 +21,10 @@ def slower_mission(drawn: Draw, fastest: Result) -> Document:
     # A point, or an orbit that the forces move, may be out of reach later on. Where the spacecraft coasts to is not.
     if mission["kind"] == "transfer" and ("true_anomaly" in mission["target_orbit"] or "perturbations" in mission):
         with suppress(InputError):  # The coast ends in the ground, or far away. Then the target stays as drawn.
-            coasted = _coasted(drawn.fastest | {"constraints": {}}, fastest, days - least_days)
-            lowest_km = coasted["a"] * (1 - coasted["e"]) - BODIES[mission["central_body"]].radius_km
-            if lowest_km > 0 and coasted["e"] < 1:
-                mission["target_orbit"] = {name: coasted[name] for name in mission["target_orbit"]}
+            later = _after_arrival(drawn.fastest | {"constraints": {}}, fastest, days - least_days)
+            lowest_km = later["a"] * (1 - later["e"]) - BODIES[mission["central_body"]].radius_km
+            if lowest_km > 0 and later["e"] < 1:
+                mission["target_orbit"] = {name: later[name] for name in mission["target_orbit"]}
                 floor_km = min(mission["constraints"]["min_altitude"], 0.95 * lowest_km)
                 mission["constraints"] = mission["constraints"] | {"min_altitude": floor_km}
 
@@ -43,7 +44,7 @@ def slower_mission(drawn: Draw, fastest: Result) -> Document:
     return mission | ({"costs": {"power_plant": 1.0, "propellant": 0.1}} if drawn.goal == "cost" else {})
 
 
-def _coasted(document: Document, flight: Result, days: float) -> Document:
+def _after_arrival(document: Document, flight: Result, days: float) -> Document:
     """The elements of the spacecraft so many days after its arrival."""
     mission, last = from_document(document, "the least-time mission"), {k: v[-1] for k, v in flight.trajectory.items()}
     arrival = {
@@ -52,9 +53,11 @@ def _coasted(document: Document, flight: Result, days: float) -> Document:
     }
     orbit = from_document(document | {"target_orbit": arrival}, "the arrival").target_orbit
     epoch = None if mission.epoch is None else mission.epoch + DAY_S * flight.summary["duration_days"]
-    p, e, *angles = cartesian_to_classical(
-        *state_of(replace(mission, epoch=epoch), orbit, days), mission.central_body.mu_km3_s2
-    )
+    return coasted(replace(mission, epoch=epoch), orbit, days)
+
+
+def coasted(mission: Mission, orbit: Orbit, days: float) -> Document:
+    p, e, *angles = cartesian_to_classical(*state_of(mission, orbit, days), mission.central_body.mu_km3_s2)
     return {
         "a": float(p / (1 - e**2)),
         "e": float(e),
