@@ -1,7 +1,7 @@
 """The best extremal of a mission: from a guess, or by the chains that suit its forces."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from lotraj.errors import InputError, NoSolutionError
@@ -49,7 +49,7 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
                     raise
                 errors.insert(0, error)
             except InputError as error:
-                if not (errors and transfer.feels_strong_drift):
+                if not ((errors or found) and transfer.feels_strong_drift):
                     raise
                 log.debug("the transfer without the forces is too long: %s", error)
         for extremal in sorted(found, key=lambda extremal: extremal.cost):
@@ -78,7 +78,7 @@ def best_near(extremal: Extremal) -> Extremal:
     return with_tesserals(realised(staged("range search", searched)(extremal)))
 
 
-def _routes(transfer: Transfer) -> list[list[Callable[[], Extremal]]]:
+def _routes(transfer: Transfer) -> Sequence[Sequence[Callable[[], Extremal]]]:
     """Groups to try in turn. Those of one group compete."""
 
     def by_chain(entry: Entry) -> Extremal:
@@ -88,8 +88,8 @@ def _routes(transfer: Transfer) -> list[list[Callable[[], Extremal]]]:
     coast = [partial(along_coast, transfer)] if may_coast(transfer) else []
     if coast and transfer.is_outrun:
         is_short = transfer.rough_duration() < TURN * FEW_REVOLUTIONS
-        return [[*coast, *first], *later] if is_short else [[*coast], [*first], *later]
-    return [[*first], *([[*coast]] if coast and transfer.feels_strong_drift else []), *later]
+        return [coast + first, *later] if is_short else [coast, first, *later]
+    return [first, coast, *later] if coast and transfer.feels_strong_drift else [first, *later]
 
 
 def _entries(transfer: Transfer) -> list[list[Entry]]:
