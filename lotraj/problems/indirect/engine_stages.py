@@ -36,9 +36,9 @@ def with_unit_primer(extremal: E) -> E:
     rms = np.sqrt(2 * extremal.values[Row.SPENT] / (extremal.thrust * extremal.duration))
     if not 0 < rms < np.inf:
         raise Stalled("the engine has nothing to do")
-    return (
-        extremal.scaled(1 / rms).but({Var.PSI_SPENT: -1.0, Var.LOG_THRUST: np.log(extremal.thrust * rms)}).corrected()
-    )
+    guess = extremal.scaled(1 / rms).but({Var.PSI_SPENT: -1.0, Var.LOG_THRUST: np.log(extremal.thrust * rms)})
+    # A soft floor does not scale with the costates, so that path changes.
+    return guess.solved() if guess.model.terms.floor else guess.corrected()
 
 
 def least_thrust(power: E) -> E:
@@ -119,7 +119,7 @@ def switched(smoothed: E, attempts: int = 4) -> E:
 def made_exact(soft: E) -> E:
     """The true engine, from the soft one of any law."""
     if soft.model.law is Law.SMOOTHED or soft.model.terms.smooth:
-        return switched(soft, attempts=5)
+        return switched(soft, attempts=8)
     return without_floor(soft) if soft.model.law is Law.ALWAYS_ON else soft
 
 

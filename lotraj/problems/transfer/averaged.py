@@ -24,9 +24,10 @@ from lotraj.problems.indirect.engine_stages import (
 )
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.coast import SAME
+from lotraj.problems.transfer.eclipses import with_shadow
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import breaks_floor, floored, hardened, with_floor
-from lotraj.problems.transfer.phasing import coasting_range, meetings, trial_delays
+from lotraj.problems.transfer.phasing import coasting_range, holding_range, meetings, trial_delays
 from lotraj.problems.transfer.search import FEW_REVOLUTIONS, best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
 
@@ -42,7 +43,7 @@ class AveragedChain:
     """Runs on construction as far as the engine that is always on, which all constant-thrust functionals share."""
 
     def __init__(self, transfer: Transfer, perturbed: bool = False) -> None:
-        """With `perturbed`, the forces act from the first stage on."""
+        """With `perturbed`, the forces act from the first stage on. Beside weak ones, the shadow enters here too."""
         self.transfer = transfer
         branch, coast = transfer.mission.solver.branch, _best_departure(_coast(transfer, perturbed))
         self.coast = coast
@@ -51,6 +52,8 @@ class AveragedChain:
         self.plain = successes(self._first_stages, plain if branch != "eccentric" or not kicked else [])
         self.kicked = successes(self._first_stages, kicked if branch != "circular" else [])
         self.families = distinct(successes(self._chosen_ends, self.plain + successes(_walked_back, self.kicked)))
+        if perturbed and transfer.mission.eclipses and not transfer.feels_strong_drift:
+            self.families, self.kicked = successes(with_shadow, self.families[:2]) or self.families, []
         if transfer.is_phased:
             self.families, self.kicked = self._phased(coast), []
 
@@ -163,13 +166,6 @@ def _is_nearly_singular(family: Extremal) -> bool:
     launch = family.shooting.launch(family.z)
     switching = family.model.observe(np.linspace(0, 2 * np.pi, 24), launch.y, launch.p)[:, Seen.SWITCHING]
     return bool(np.ptp(switching) < 2 * launch.p[Param.SMOOTHING])
-
-
-def holding_range(family: Extremal, angular_range: float, steps: int = 60) -> Extremal:
-    """The extremal that covers a given range, at the price of a constant ψ_L."""
-    origin = family.z[Var.END_LONGITUDE] - (family.longitudes[1] - family.longitudes[0])
-    natural = family.but({Var.END_LONGITUDE: origin + family.angular_range}, holds_range=True).solved()
-    return natural.moved({Var.END_LONGITUDE: origin + angular_range}, steps=steps)
 
 
 def distinct(families: list[Extremal]) -> list[Extremal]:

@@ -1,6 +1,6 @@
 """The routes from a mission to its best extremal, and the order in which they are tried."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from enum import Enum, auto
 from functools import cached_property, partial
 
@@ -14,20 +14,14 @@ from lotraj.problems.indirect.attempts import cheapest, successes
 from lotraj.problems.indirect.engine_stages import switched, without_bias, without_floor
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer import direct
-from lotraj.problems.transfer.averaged import (
-    AveragedChain,
-    biased,
-    distinct,
-    holding_range,
-    with_exact_switches,
-)
+from lotraj.problems.transfer.averaged import AveragedChain, biased, distinct, with_exact_switches
 from lotraj.problems.transfer.bounds import allowance, check_size
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.finish import finished
 from lotraj.problems.transfer.floor import roughly_trimmed, with_floor
 from lotraj.problems.transfer.optima import best_optima
 from lotraj.problems.transfer.perturb import realised
-from lotraj.problems.transfer.phasing import delays_near, trial_delays
+from lotraj.problems.transfer.phasing import delays_near, holding_range, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.problems.transfer.tesserals import with_tesserals
@@ -54,8 +48,10 @@ class Entry(Enum):
 
 
 class Chain:
-    def __init__(self, transfer: Transfer, entry: Entry) -> None:
+    def __init__(self, transfer: Transfer, entry: Entry, failed: set[Hashable] | None = None) -> None:
+        """The chains of one solve share `failed`: the routes that led nowhere, and that each would repeat alike."""
         self.transfer, self.monitor, self.entry = transfer, transfer.monitor, entry
+        self.failed = set() if failed is None else failed
         with self.monitor.allowance(2e6):
             self.averaged = AveragedChain(transfer, perturbed=entry is Entry.FIRST)
 
@@ -184,14 +180,17 @@ class Chain:
             # The route without averaging is slow and seldom helps there, so the other chains go first.
             last = [without_averaging] * (self.entry is Entry.LAST)
             groups = [[route] for route in (*early, from_averaged, *fallbacks, *late, *last)]
+        is_own = self.entry is Entry.FIRST and bool(self.transfer.mission.perturbations)
+        shared = {by_nodes: ("nodes", least_time, is_own), without_averaging: ("zero", least_time, is_own)}
         for group in groups:
             found: list[Extremal] = []
-            for route in group:
+            for route in (route for route in group if shared.get(route) not in self.failed):
                 with self.monitor.allowance(allowance(revolutions)):
                     found += route()
             with self.monitor.allowance(allowance(revolutions)):
                 if optima := best_optima(found):
                     return cheapest(optima)
+            self.failed.update(shared[route] for route in group if route in shared)
         raise Stalled("no guess converged")
 
     def _by_nodes(self, families: list[Extremal], least_time: bool) -> list[Extremal]:

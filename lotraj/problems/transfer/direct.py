@@ -19,6 +19,7 @@ from lotraj.problems.indirect.engine_stages import (
     without_floor,
 )
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.axes import in_steady_axes
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.search import best_free_angles, best_range
 from lotraj.problems.transfer.setup import TURN, Transfer
@@ -85,6 +86,9 @@ def at_true_thrust(extremal: Extremal) -> Extremal:
             trial = stretched(extremal, extremal.duration * np.exp(step))
         except Stalled:
             trial = None
+        if not trial and (turned := in_steady_axes(extremal)) is not extremal:
+            extremal = turned
+            continue
         if trial and (excess < 0 or trial.z[Var.LOG_THRUST] < extremal.z[Var.LOG_THRUST]):
             extremal = trial
         elif (reach := abs(step) / 3) < 1e-3 / (1 + extremal.angular_range):

@@ -1,21 +1,27 @@
 """No thrust in the body's shadow: a continuation in its darkness, in the averaged model or with exact events."""
 
 import contextlib
+import logging
 
 import numpy as np
 
 from lotraj.astro.bodies import BODIES
 from lotraj.control.layout import Law, Y
 from lotraj.control.terms import Extra
+from lotraj.numerics.newton import Stalled
 from lotraj.numerics.ode import Path
 from lotraj.problems.indirect.engines import with_final_costate
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.gradual import brought_in
 
+log = logging.getLogger("lotraj")
+
 GRAZING = (0.2, 0.07, 0.02)
 """The costates' jump fades where the path meets the shadow's edge at a smaller angle than this: at first, and then
 for as long as the extremal can be followed. The thrust stops exactly at the edge in any case."""
+BLUNT = (1.5, 0.8, 0.4)
+"""The same on the way to those, where grazing passes stall the search."""
 
 
 def shaded(extremal: Extremal) -> Extremal:
@@ -35,7 +41,12 @@ def with_shadow(extremal: Extremal) -> Extremal:
     start = shaded(with_final_costate(extremal)).but({Extra.DARKNESS: 0.0})
 
     def darkened(sunlit: Extremal) -> Extremal:
-        dark = brought_in(sunlit, {Extra.DARKNESS: 1.0})
+        try:
+            dark = brought_in(sunlit, {Extra.DARKNESS: 1.0})
+        except Stalled:
+            if sunlit.model.averaged:
+                raise
+            dark = less_blunt(brought_in(blunted(sunlit), {Extra.DARKNESS: 1.0}))
         if dark.model.averaged and (dark.transfer.start.free or dark.transfer.target.free):
             with contextlib.suppress(ArithmeticError):
                 return dark.improved(1e-6)
@@ -44,11 +55,27 @@ def with_shadow(extremal: Extremal) -> Extremal:
     return staged(name, darkened)(start)
 
 
+def blunted(guess: Extremal) -> Extremal:
+    return guess.but({Extra.GRAZING: BLUNT[0]})
+
+
+def less_blunt(extremal: Extremal) -> Extremal:
+    """As near to the fading of the search as it can be followed."""
+    with contextlib.suppress(ArithmeticError):
+        for grazing in (*BLUNT[1:], GRAZING[0]):
+            if grazing < extremal.z[Extra.GRAZING]:
+                sharper = extremal.moved({Extra.GRAZING: grazing}, yielding=True, steps=4)
+                log.debug("a fading of %g gains %.2g of the cost", grazing, extremal.cost - sharper.cost)
+                extremal = sharper
+    return extremal
+
+
 def with_true_jumps(extremal: Extremal) -> Extremal:
     """With as little fading of the jumps as converges, and pays."""
     if extremal.model.terms.eclipses and not extremal.model.averaged:
+        extremal = less_blunt(extremal)
         with contextlib.suppress(ArithmeticError):
-            for grazing in GRAZING[1:]:
+            for grazing in GRAZING[1:] if extremal.z[Extra.GRAZING] <= GRAZING[0] else ():
                 sharper = extremal.but({Extra.GRAZING: grazing}).corrected(8)
                 if sharper.cost > extremal.cost + 1e-7:
                     break

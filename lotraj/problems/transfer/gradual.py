@@ -4,8 +4,14 @@ import contextlib
 import logging
 from typing import Any
 
+import numpy as np
+
+from lotraj.control.layout import Var
 from lotraj.numerics.newton import Stalled
+from lotraj.problems.indirect.attempts import first_success
+from lotraj.problems.transfer.axes import in_steady_axes
 from lotraj.problems.transfer.extremal import Extremal
+from lotraj.problems.transfer.phasing import holding_range, meetings
 from lotraj.problems.transfer.search import with_best_turns
 
 log = logging.getLogger("lotraj")
@@ -20,6 +26,20 @@ def brought_in(extremal: Extremal, goal: dict[Any, float]) -> Extremal:
     except Stalled:
         if extremal.transfer.turns_are_given or (extremal.model.averaged and not extremal.holds_range):
             raise
+    if extremal.model.averaged and extremal.transfer.is_phased:
+        with contextlib.suppress(Stalled):
+            return _phased_anew(extremal, goal)
+    return _in_parts(extremal, goal)
+
+
+def _phased_anew(family: Extremal, goal: dict[Any, float]) -> Extremal:
+    """The averaged flight to the target's orbit takes the change, and then meets the target again."""
+    free = family.but({Var.PSI_L: 0.0}, holds_range=False).scaled(1.0).solved().moved(goal, steps=40)
+    spans = [np.ptp(guess.longitudes) for guess in meetings(free, free.angular_range)]
+    return first_success(lambda span: holding_range(free, span, steps=20), spans)
+
+
+def _in_parts(extremal: Extremal, goal: dict[Any, float]) -> Extremal:
     extremal, left, part = extremal.steadied(), 1.0, 0.15
     for _ in range(MOST_PARTS):
         share = min(part / left, 1.0)
@@ -29,7 +49,9 @@ def brought_in(extremal: Extremal, goal: dict[Any, float]) -> Extremal:
         try:
             extremal = extremal.moved(on_the_way, yielding=True, steps=10)
         except Stalled:
-            if (part := share * left / 3) < LEAST_PART:
+            if (turned := in_steady_axes(extremal)) is not extremal:
+                extremal = turned
+            elif (part := share * left / 3) < LEAST_PART:
                 break
             continue
         if share == 1:

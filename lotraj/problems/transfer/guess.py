@@ -9,12 +9,12 @@ from lotraj.numerics.fields import Array
 from lotraj.numerics.newton import Stalled
 from lotraj.problems.indirect.engine_stages import NO_FLOOR, SOFT_FLOOR
 from lotraj.problems.indirect.stages import mass_slope
-from lotraj.problems.transfer.averaged import GUESS_TOLERANCE, holding_range
+from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
 from lotraj.problems.transfer.eclipses import shaded
 from lotraj.problems.transfer.ends import End, nearest
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
-from lotraj.problems.transfer.phasing import meetings
+from lotraj.problems.transfer.phasing import holding_range, meetings
 from lotraj.problems.transfer.search import FEW_REVOLUTIONS
 from lotraj.problems.transfer.setup import TURN, Transfer
 from lotraj.results.result import Result

@@ -12,8 +12,13 @@ from lotraj.problems.transfer.search import FEW_REVOLUTIONS, best_free_angles, b
 
 def best_optima(found: list[Extremal]) -> list[Extremal]:
     """With the forces and the constraints on those that lack them."""
-    ideal = _optima([extremal for extremal in found if not is_realised(extremal)])
-    optima = _optima([extremal for extremal in found if is_realised(extremal)] + successes(realised, ideal))
+    lacking = [extremal for extremal in found if not is_realised(extremal)]
+    ideal = _optima(lacking)
+    real = [extremal for extremal in found if is_realised(extremal)] + successes(realised, ideal)
+    if lacking and not real:
+        # The best ideal flight may thrust just where the shadow lies, or run into the Moon.
+        real = successes(realised, [e for e in lacking if all(abs(e.cost - best.cost) > 1e-4 for best in ideal)][:3])
+    optima = _optima(real)
     held = successes(with_floor, optima)
     return held if all(extremal in optima for extremal in held) else _optima(held)
 

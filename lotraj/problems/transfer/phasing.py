@@ -49,3 +49,10 @@ def meetings(extremal: Extremal, natural_range: float) -> list[Extremal]:
     gap = natural_range - (nearest.longitudes[1] - nearest.longitudes[0])
     other = nearest.but({Var.END_LONGITUDE: nearest.z[Var.END_LONGITUDE] + np.copysign(TURN, gap)})
     return [nearest, other] if other.longitudes[1] > other.longitudes[0] else [nearest]
+
+
+def holding_range(family: Extremal, angular_range: float, steps: int = 60) -> Extremal:
+    """The extremal that covers a given range, at the price of a constant ψ_L."""
+    origin = family.z[Var.END_LONGITUDE] - (family.longitudes[1] - family.longitudes[0])
+    natural = family.but({Var.END_LONGITUDE: origin + family.angular_range}, holds_range=True).solved()
+    return natural.moved({Var.END_LONGITUDE: origin + angular_range}, steps=steps)

@@ -1,7 +1,7 @@
 """The best extremal of a mission: from a guess, or by the chains that suit its forces."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 from lotraj.errors import InputError, NoSolutionError
@@ -80,9 +80,10 @@ def best_near(extremal: Extremal) -> Extremal:
 
 def _routes(transfer: Transfer) -> Sequence[Sequence[Callable[[], Extremal]]]:
     """Groups to try in turn. Those of one group compete."""
+    failed: set[Hashable] = set()
 
     def by_chain(entry: Entry) -> Extremal:
-        return Chain(transfer, entry).best()
+        return Chain(transfer, entry, failed).best()
 
     first, *later = ([partial(by_chain, entry) for entry in group] for group in _entries(transfer))
     coast = [partial(along_coast, transfer)] if may_coast(transfer) else []

@@ -1,6 +1,6 @@
 """From an averaged extremal to a full one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -12,6 +12,7 @@ from lotraj.control.segments import Waypoints, places_to_cut
 from lotraj.problems.indirect.attempts import first_success
 from lotraj.problems.indirect.engine_stages import NO_FLOOR, ROUNDING_FLOOR, made_exact
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.eclipses import blunted, less_blunt
 from lotraj.problems.transfer.extremal import SEARCH_TOLERANCE, Extremal
 from lotraj.problems.transfer.phases import Revolution, nearest_turn
 from lotraj.problems.transfer.setup import TURN
@@ -42,8 +43,11 @@ def _unaveraged(family: Extremal) -> Extremal:
 
     # A matrix of segments takes as long as a dozen shots of a short flight.
     is_long = family.revolutions > SEGMENTS_PAY
+    routes: list[Callable[[], Extremal]]
     routes = [partial(guess.solved, True, 0 if is_long and not k else 8) for k, guess in enumerate(exact)]
     routes[1 if is_long else len(routes) : 0] = [partial(by_segments, guess) for guess in soft[:1]]
+    if family.model.terms.eclipses:
+        routes.insert(1 if is_long else len(routes), lambda: less_blunt(blunted(exact[0]).solved(True, 8)))
     if law in (Law.SMOOTHED, Law.ALWAYS_ON) or is_smooth:
         routes += [partial(softly, guess) for guess in soft]
     return first_success(lambda route: route(), routes)

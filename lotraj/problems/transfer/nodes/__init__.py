@@ -13,7 +13,7 @@ from lotraj.problems.indirect.attempts import successes
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.nodes.bridge import bridged
 from lotraj.problems.transfer.nodes.flight import Flight, sketch
-from lotraj.problems.transfer.nodes.program import optimised
+from lotraj.problems.transfer.nodes.program import optimised, refined
 from lotraj.problems.transfer.setup import TURN
 
 log = logging.getLogger("lotraj")
@@ -52,6 +52,12 @@ def _best_bridged(flights: list[Flight]) -> list[Extremal]:
     extremals: list[Extremal] = []
     limit = math.inf
     for flight in sorted(flights, key=lambda flight: flight.cost):
-        if flight.cost < limit and (bridge := successes(bridged, [flight])):
+        if flight.cost < limit and (bridge := successes(bridged, [flight]) or successes(_by_finer_nodes, [flight])):
             extremals, limit = extremals + bridge, min(limit, flight.cost + CLOSE)
     return sorted(extremals, key=lambda extremal: extremal.cost)
+
+
+def _by_finer_nodes(flight: Flight) -> Extremal:
+    with flight.problem.transfer.monitor.stage("direct method"):
+        finer = refined(flight)
+    return bridged(finer)

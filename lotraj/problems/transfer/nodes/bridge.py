@@ -4,15 +4,15 @@ import numpy as np
 
 from lotraj.control.contacts import COMPLIANCE
 from lotraj.control.layout import ELEMENTS, INITIAL_COSTATES, Law, Seen, Var, Y
-from lotraj.control.models import Model
+from lotraj.control.models import Model, turn
 from lotraj.control.segments import Waypoints, places_to_cut
 from lotraj.control.terms import CLEARANCE_UNIT, KNOTS, Extra, clearance
 from lotraj.numerics.fields import Array
 from lotraj.problems.indirect.engine_stages import SOFT_FLOOR, made_exact
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.axes import spanning, steady_rotation, with_axes
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.floor import HARD_CONTACT
-from lotraj.problems.transfer.nodes.axes import in_steady_axes
 from lotraj.problems.transfer.nodes.flight import LONGITUDE, TIME, Flight
 from lotraj.problems.transfer.phases import nearest_turn
 
@@ -20,23 +20,28 @@ SMOOTHING = 0.06
 
 
 def bridged(flight: Flight) -> Extremal:
-    flight = _normalised(_placed(in_steady_axes(flight)))
+    flight = _normalised(_placed(_in_steady_axes(flight)))
     guess = _guess(flight)
     guess = guess.but(waypoints=_waypoints(flight, guess.z))
     return staged("multiple shooting", lambda e: made_exact(e.solved(yielding=True, steps=20)).joined())(guess)
 
 
+def _in_steady_axes(flight: Flight) -> Flight:
+    problem, middles = flight.problem, (flight.nodes[1:] + flight.nodes[:-1]) / 2
+    normal = problem.thrust * np.exp(middles[:, Y.SPENT] * problem.z[Var.FLOW]) * flight.controls[:, 2]
+    if problem.transfer.turns_are_given or (rotation := steady_rotation(middles[:, : Y.SPENT], normal)) is None:
+        return flight
+    nodes, costates = flight.nodes.copy(), flight.costates.copy()
+    nodes[:, : Y.SPENT], costates[:, : Y.SPENT] = turn(rotation, nodes[:, : Y.SPENT], costates[:, : Y.SPENT])
+    nodes[:, LONGITUDE] = np.unwrap(nodes[:, LONGITUDE])
+    return flight._replace(problem=with_axes(problem, rotation), nodes=nodes, costates=costates)
+
+
 def _placed(flight: Flight) -> Flight:
     """With the longitudes of its problem at those of its nodes."""
-    problem, transfer, nodes = flight.problem, flight.problem.transfer, flight.nodes.copy()
-    if not transfer.start.is_point:
-        problem = problem.but({Var.START_LONGITUDE: nodes[0, LONGITUDE]})
-    problem = problem.but({Var.END_LONGITUDE: transfer.end_longitude})
-    first, last = problem.longitudes
-    nodes[:, LONGITUDE] += nearest_turn(0.0, first - nodes[0, LONGITUDE])
-    gap = nodes[-1, LONGITUDE] - last
-    end = transfer.end_longitude + (nearest_turn(0.0, gap) if transfer.target.is_point else gap)
-    return flight._replace(problem=problem.but({Var.END_LONGITUDE: end}), nodes=nodes)
+    problem, nodes = spanning(flight.problem, *flight.nodes[[0, -1], LONGITUDE]), flight.nodes.copy()
+    nodes[:, LONGITUDE] += nearest_turn(0.0, problem.longitudes[0] - nodes[0, LONGITUDE])
+    return flight._replace(problem=problem, nodes=nodes)
 
 
 def _normalised(flight: Flight) -> Flight:

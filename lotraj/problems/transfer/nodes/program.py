@@ -14,6 +14,8 @@ from lotraj.problems.transfer.setup import TURN
 ROUNDINGS = (0.5, 0.12, 0.04)
 """Of the corner that the throttle has at zero, stage by stage. From a sketch, a sharp one makes IPOPT wander."""
 RECENTRINGS = 3
+ITERATIONS, NODE_ITERATIONS = (150, 450), 100_000
+"""The range of the limit on IPOPT's iterations, and within it their product with the nodes."""
 
 
 def optimised(sketched: Flight) -> Flight:
@@ -32,6 +34,13 @@ def optimised(sketched: Flight) -> Flight:
     for stage, rounding in enumerate(ROUNDINGS if law is Law.SMOOTHED else ROUNDINGS[:1]):
         flight = _solved(flight, rounding, tol=1e-4, mu_init=1e-3 if stage else 1e-2)
     return flight
+
+
+def refined(flight: Flight) -> Flight:
+    """With twice the nodes. Where the plane flips at a far apoapsis, the first ones may be too few to guide a shot."""
+    nodes = np.repeat(flight.nodes, 2, axis=0)
+    finer = flight._replace(nodes=(nodes[1:] + nodes[:-1]) / 2, controls=np.repeat(flight.controls, 2, axis=0))
+    return _solved(finer._replace(step=flight.step / 2), ROUNDINGS[-1], tol=1e-5, mu_init=1e-4)
 
 
 def _solved(flight: Flight, rounding: float, **options: float) -> Flight:
@@ -91,7 +100,8 @@ def _solved_within(flight: Flight, low: Array, high: Array, rounding: float, opt
     costs = np.append(nodes[-1, [TIME, Y.SPENT]], thrusts[-1])
     program.add(element("cost"), costs, 0.1 * count * weights)
 
-    found = program.solve(problem.transfer.monitor.check_time, max_iter=150, max_resto_iter=20, **options)
+    iterations = int(np.clip(NODE_ITERATIONS / count, *ITERATIONS))
+    found = program.solve(problem.transfer.monitor.check_time, max_iter=iterations, max_resto_iter=20, **options)
     if not found.converged:
         raise Stalled(f"IPOPT did not converge in {found.iterations} iterations")
     x, costates = found.x, found.multipliers[rows[:, : NODE - 1]]
