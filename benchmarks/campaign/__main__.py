@@ -17,6 +17,8 @@ from benchmarks.campaign.run import Attempt, Campaign, Check, write_mission
 
 TARGET = 0.98
 CRASHES = ("internal error", "its process died")
+CAVEATS = ("shadow_fading", "switching_bias", "tesserals_in_costates")
+"""Keys of a summary which say that the flight is no exact extremal."""
 
 
 def report_attempts(attempts: list[Attempt], failures: Path) -> bool:
@@ -26,6 +28,9 @@ def report_attempts(attempts: list[Attempt], failures: Path) -> bool:
     if times := sorted((attempt.seconds, attempt.mission["name"]) for attempt in solved):
         median = statistics.median(seconds for seconds, _ in times)
         print(f"  median {median:.1f} s, slowest {times[-1][0]:.1f} s ({times[-1][1]})")
+    for caveat in CAVEATS:
+        if names := [attempt.mission["name"] for attempt in solved if caveat in attempt.summary]:
+            print(f"  {len(names)} solved with {caveat}: {', '.join(names)}")
     for cause, count in Counter(attempt.cause for attempt in failed).most_common():
         print(f"  {count} {cause}: {', '.join(a.mission['name'] for a in failed if a.cause == cause)}")
     for attempt in failed:

@@ -35,9 +35,13 @@ class Attempt:
         return float(self.row[cost_key(self.row)])
 
     @property
+    def summary(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / "summary.json").read_text()))
+
+    @property
     def seconds(self) -> float:
         """In the solver's stages."""
-        return sum(stage["seconds"] for stage in json.loads((self.folder / "summary.json").read_text())["stages"])
+        return sum(stage["seconds"] for stage in self.summary["stages"])
 
     @property
     def cause(self) -> str:

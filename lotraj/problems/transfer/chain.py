@@ -218,11 +218,22 @@ class Chain:
             guesses = successes(with_floor if self.entry is Entry.LAST else realised, guesses)
             if family.revolutions > AVERAGING_SUFFICES:
                 guesses = successes(roughly_trimmed, guesses)
-            if full := successes(unaveraged, guesses):
+            if full := successes(self._unaveraged, guesses):
                 # The floor only adds to the cost, so a family that is dearer without it need not be tried.
                 rival = guesses[0] if guesses[0].model.terms.floor and not guesses[0].model.forces else family
                 found, leader = found + full, min(rival, leader or rival, key=lambda extremal: extremal.cost)
         return found
+
+    def _unaveraged(self, family: Extremal) -> Extremal:
+        model = family.model
+        key = (model.law, model.forces is None, model.terms, round(family.cost, 4), round(family.revolutions, 1))
+        if key in self.failed:
+            raise Stalled("another chain has tried this averaged extremal")
+        try:
+            return unaveraged(family)
+        except ArithmeticError:
+            self.failed.add(key)
+            raise
 
     def _power_limited_optima(self, trial_duration: float | None = None) -> list[Extremal]:
         duration, free_time = trial_duration or self.transfer.duration, trial_duration is not None

@@ -66,7 +66,13 @@ def trimmed(extremal: Extremal, lowerings: int = TRIMS) -> Extremal:
     extremal = with_floor(extremal)
     if not extremal.model.terms.floor:
         return extremal
-    return staged("floor trim", lambda e: _trimmed(e, lowerings))(extremal)
+    try:
+        return staged("floor trim", lambda e: _trimmed(e, lowerings))(extremal)
+    except Stalled:
+        if not lowerings:
+            raise
+    # On a path that rides along the floor, a knot that is let down lets it sag further than it can be lifted.
+    return trimmed(extremal, lowerings=0)
 
 
 def roughly_trimmed(guide: Extremal) -> Extremal:

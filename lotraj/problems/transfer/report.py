@@ -10,7 +10,7 @@ from lotraj.mission import to_document
 from lotraj.mission.motion import check_dates
 from lotraj.numerics.ode import Path
 from lotraj.problems.indirect.engines import engine_figures, tie_break, with_power_plant
-from lotraj.problems.transfer.eclipses import eclipse_lengths
+from lotraj.problems.transfer.eclipses import eclipse_lengths, fading_note
 from lotraj.problems.transfer.ends import chosen_elements
 from lotraj.problems.transfer.extremal import Extremal
 from lotraj.problems.transfer.sampling import sample
@@ -74,7 +74,7 @@ def _result(extremal: Extremal) -> Result:
         "costate_axes": tables.costate_axes().tolist(),
         "steering_axes": transfer.axes.tolist(),
     }
-    summary |= tie_break(extremal) | tesseral_note(extremal)
+    summary |= tie_break(extremal) | tesseral_note(extremal) | fading_note(extremal)
     return Result(summary, trajectory, controls, tables.costates(), samples.pieces)
 
 

@@ -36,7 +36,10 @@ def _unaveraged(family: Extremal) -> Extremal:
 
     def by_segments(guess: Extremal) -> Extremal:
         with family.transfer.monitor.stage("multiple shooting"):
-            return made_exact(guess.but(waypoints=_waypoints(family, guess)).solved(True, steps=12)).joined()
+            cut = guess.but(waypoints=_waypoints(family, guess))
+            if not (cut.model.terms.eclipses and is_long):
+                return made_exact(cut.solved(True, steps=12)).joined()
+            return less_blunt(made_exact(blunted(cut).solved(True, steps=12)).joined())
 
     def softly(guess: Extremal) -> Extremal:
         return made_exact(guess.solved(yielding=True))

@@ -18,7 +18,7 @@ from lotraj.problems.transfer.setup import TURN
 
 log = logging.getLogger("lotraj")
 
-RIVALS_NODES, PLAIN_RIVALS_NODES, MOST_NODES_TRIED = 1000, 300, 6000
+RIVALS_NODES, PLAIN_RIVALS_NODES, MOST_NODES_TRIED = 1000, 300, 4000
 """The nodes after which no more sketches are tried: as rivals, as rivals without a guide, and at all."""
 CLOSE = 0.01
 """Optima whose costs are nearer than this may rank otherwise once their controls are exact."""

@@ -14,8 +14,7 @@ from lotraj.problems.transfer.setup import TURN
 ROUNDINGS = (0.5, 0.12, 0.04)
 """Of the corner that the throttle has at zero, stage by stage. From a sketch, a sharp one makes IPOPT wander."""
 RECENTRINGS = 3
-ITERATIONS, NODE_ITERATIONS = (150, 450), 100_000
-"""The range of the limit on IPOPT's iterations, and within it their product with the nodes."""
+ITERATIONS, ITERATIONS_RECENTRED = 450, 100
 
 
 def optimised(sketched: Flight) -> Flight:
@@ -45,9 +44,15 @@ def refined(flight: Flight) -> Flight:
 
 def _solved(flight: Flight, rounding: float, **options: float) -> Flight:
     """Within a box around the flight, which keeps IPOPT's steps sane. Where the optimum touches it, the box moves."""
-    for _ in range(RECENTRINGS):
+    for recentred in range(RECENTRINGS):
         low, high = _box(flight)
-        flight = _solved_within(flight, low, high, rounding, options)
+        limit = {"max_iter": ITERATIONS_RECENTRED if recentred else ITERATIONS}
+        try:
+            flight = _solved_within(flight, low, high, rounding, options | limit)
+        except Stalled:
+            if not recentred:
+                raise
+            break
         room = np.minimum(flight.nodes - low, high - flight.nodes)[low < high]
         if np.all(room > 1e-3 * np.minimum(high - low, 1.0)[low < high]):
             break
@@ -100,8 +105,7 @@ def _solved_within(flight: Flight, low: Array, high: Array, rounding: float, opt
     costs = np.append(nodes[-1, [TIME, Y.SPENT]], thrusts[-1])
     program.add(element("cost"), costs, 0.1 * count * weights)
 
-    iterations = int(np.clip(NODE_ITERATIONS / count, *ITERATIONS))
-    found = program.solve(problem.transfer.monitor.check_time, max_iter=iterations, max_resto_iter=20, **options)
+    found = program.solve(problem.transfer.monitor.check_time, max_resto_iter=20, **options)
     if not found.converged:
         raise Stalled(f"IPOPT did not converge in {found.iterations} iterations")
     x, costates = found.x, found.multipliers[rows[:, : NODE - 1]]
