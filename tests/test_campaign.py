@@ -10,6 +10,7 @@ from lotraj.astro.bodies import BODIES
 from lotraj.mission import from_document
 
 sys.path.append(str(ROOT))
+from benchmarks.campaign.aim import aimed
 from benchmarks.campaign.draw import GOAL_SHARES, draw
 from benchmarks.campaign.relations import TOLERANCE, Variant
 from benchmarks.campaign.run import Campaign
@@ -44,6 +45,17 @@ def test_the_draw_is_wide():
     assert np.ptp([end["e"] for _, end in ends]) > 0.88
     features = {(m["kind"], "perturbations" in m, m["constraints"]["eclipses"]) for m in missions}
     assert len(features) == 8
+
+
+def test_only_a_few_perturbed_transfers_are_aimed_anew_and_they_keep_their_start_and_their_forces():
+    pairs = [(drawn.fastest, aimed(drawn).fastest) for drawn in DRAWS[:100]]
+    moved = [(before, after) for before, after in pairs if before != after]
+    assert 0 < len(moved) <= 6
+    for before, after in moved:
+        assert before["kind"] == "transfer" and before["perturbations"] == after["perturbations"]
+        assert before["initial_orbit"] == after["initial_orbit"]
+        assert before["target_orbit"].keys() == after["target_orbit"].keys()
+        assert from_document(after, "aimed").min_altitude_km > 0
 
 
 def test_a_breach_is_a_dearer_variant_or_any_difference_of_equals():

@@ -10,6 +10,8 @@ from lotraj.astro import ephemeris
 from lotraj.control.layout import Element, Row, Var, slope_row
 from lotraj.control.terms import Extra
 from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer.eclipses import blunted, fading_note, less_blunt
+from lotraj.problems.transfer.report import verified_result
 from lotraj.problems.transfer.routes import best_extremal
 from lotraj.problems.transfer.setup import Transfer
 
@@ -75,6 +77,19 @@ def test_the_costates_jump_so_as_to_stay_the_gradient_of_the_cost():
     shots = [[best.shooting(best.z + h * column, basis[:, :0]).values for h in (1e-6, -1e-6)] for column in basis.T]
     differences = np.column_stack([(ahead - behind)[rows] / 2e-6 for ahead, behind in shots])
     assert_allclose(best.shooting(best.z, basis).jacobian[rows], differences, atol=1e-5)
+
+
+def test_a_coarse_fading_costs_a_little_and_is_sharpened_or_else_reported(caplog):
+    transfer = Transfer(mission_from(SHORT, **EQUINOX, **FUNCTIONALS["time"]), Monitor())
+    with np.errstate(all="ignore"):
+        best = best_extremal(transfer, None)
+        blunt = blunted(best).solved()
+        sharpened = less_blunt(blunt).improved()
+    assert best.cost - 1e-7 < blunt.cost < best.cost + 0.01
+    assert sharpened.cost == pytest.approx(best.cost, abs=1e-6)
+    assert not fading_note(sharpened) and not caplog.text
+    assert verified_result(blunt.but(tolerance=1e-12).polished()).summary["shadow_fading"] == 1.5
+    assert "grazing passes" in caplog.text
 
 
 def test_the_averaged_flight_is_the_limit_of_many_revolutions():

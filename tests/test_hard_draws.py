@@ -2,14 +2,21 @@
 
 import sys
 
+import numpy as np
 import pytest
 from support import ROOT
 
 import lotraj
 from lotraj.astro.bodies import BODIES
 from lotraj.mission import from_document
+from lotraj.problems.monitor import Monitor
+from lotraj.problems.transfer import result_of as result_of_extremal
+from lotraj.problems.transfer.drifting import along_coast
+from lotraj.problems.transfer.setup import Transfer
+from lotraj.problems.transfer.tesserals import with_tesserals
 
 sys.path.append(str(ROOT))
+from benchmarks.campaign.aim import aimed
 from benchmarks.campaign.draw import draw
 
 AVERAGED = {"solver": {"model": "averaged"}}
@@ -47,6 +54,24 @@ def test_a_floor_does_not_hold_up_a_periapsis_that_a_short_flight_never_passes()
     periapses = high.trajectory["a_km"] * (1 - high.trajectory["e"])
     assert periapses.min() < BODIES["earth"].radius_km + floor_km / 2 < high.summary["min_radius_km"]
     assert high.summary["duration_days"] == pytest.approx(low.summary["duration_days"], rel=1e-6)
+
+
+def test_the_least_time_from_a_coast_takes_all_of_the_thrust():
+    def from_coast(document):
+        with np.errstate(all="ignore"):
+            return result_of_extremal(with_tesserals(along_coast(Transfer(from_document(document, "test"), Monitor()))))
+
+    mission = aimed(draw(3, 13)).fastest
+    least, engine = from_coast(mission).summary["duration_days"], dict(mission["engine"])
+    thrust = engine.pop("thrust")
+    weakest = from_coast(mission | {"functional": "thrust", "duration": least, "engine": engine})
+    assert weakest.summary["thrust_n"] == pytest.approx(thrust, rel=1e-3)
+
+
+def test_an_engine_that_turns_the_longitude_back_is_faster_than_a_weaker_one():
+    mission = {key: value for key, value in draw(6, 60).fastest.items() if key != "perturbations"}
+    weaker = mission["engine"] | {"thrust": mission["engine"]["thrust"] / 2}
+    assert 0.5 < days(mission) / days(mission, engine=weaker) < 0.9
 
 
 def test_perturbations_that_outrun_the_engine_are_named():
