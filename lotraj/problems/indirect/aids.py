@@ -22,6 +22,10 @@ class Aids(Generic[E]):
         """The same, in the form that is easiest to follow a long way."""
         return extremal
 
+    def eased(self, extremal: E) -> E:
+        """In a form that may get past a stall, or else itself."""
+        return extremal
+
     def averaging_helps(self, extremal: E) -> bool:
         return False
 

@@ -7,6 +7,7 @@ each is born by itself, and the best angular range moves away meanwhile.
 import contextlib
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Generic
 
 import numpy as np
@@ -27,6 +28,7 @@ WIDTHS = (0.02, 4e-3, 8e-4, 1.5e-4, 3e-5)
 SMOOTH_NODES = 64
 MOST_WHILE_SMOOTH = 0.9
 """The greatest share of the failures at which the switches are made exact. Beyond it the coasts are too short."""
+EASINGS = 4
 FAINT_BIAS = 1e-5
 TIE = 0.02
 """An engine whose switching function varies by less along the free flight may run anywhere."""
@@ -97,7 +99,15 @@ class _Routes(Generic[E]):
         return walked(entered(start.solved() if free.model.averaged or free.holds_levels else start), stalls=stalls)
 
     def patiently(self, free: E) -> E:
-        return self.exactly(free, MANY_STALLS)
+        walk = partial(self.exactly, free, MANY_STALLS)
+        for _ in range(EASINGS):
+            try:
+                return walk()
+            except Unreached as error:
+                if not error.last.holds_reliability or (eased := self.aids.eased(error.last)) is error.last:
+                    raise
+                walk = partial(walked, eased)
+        return walk()
 
     def by_smoothing(self, free: E) -> E:
         """Short arcs lie just under the peaks of the switching function, where exact switches allow only tiny steps.

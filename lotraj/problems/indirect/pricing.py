@@ -1,6 +1,8 @@
 """Trading the cost for reliability: raise the price of a failure until the failures start to fall, then walk down
 their budget, with the price as an unknown."""
 
+from typing import Any
+
 import numpy as np
 
 from lotraj.control.layout import Law, Row, Var
@@ -24,11 +26,11 @@ CHOICE, CHOICE_IN_ORBIT = 1e-8, 1e-5
 
 
 class Unreached(Stalled):
-    """`least` is the fewest failures that were reached."""
+    """`least` is the fewest failures that were reached, and `last` the extremal at which a walk stalled."""
 
-    def __init__(self, least: float) -> None:
+    def __init__(self, least: float, last: Any = None) -> None:
         super().__init__(f"the reliability could not be raised beyond {np.exp(-least):.6g}")
-        self.least = least
+        self.least, self.last = least, last
 
 
 def failures(extremal: E) -> float:
@@ -163,7 +165,7 @@ def yield_of(extremal: E) -> float:
 def _unreached(extremal: E) -> Stalled:
     """Only a flight that could be flown says what was reached."""
     is_true = not (extremal.model.averaged or extremal.model.terms.smooth)
-    return Unreached(failures(extremal)) if is_true else Stalled("the budget could not be lowered")
+    return Unreached(failures(extremal), extremal) if is_true else Stalled("the budget could not be lowered")
 
 
 def _require_reach(extremal: E) -> None:

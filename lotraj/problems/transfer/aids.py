@@ -11,6 +11,7 @@ from lotraj.problems.indirect.aids import Aids
 from lotraj.problems.indirect.attempts import first_success, successes
 from lotraj.problems.indirect.stages import staged
 from lotraj.problems.transfer.averaged import GUESS_TOLERANCE
+from lotraj.problems.transfer.axes import in_steady_axes
 from lotraj.problems.transfer.bounds import allowance
 from lotraj.problems.transfer.chain import AVERAGING_SUFFICES
 from lotraj.problems.transfer.extremal import Extremal
@@ -37,6 +38,13 @@ class TransferAids(Aids[Extremal]):
 
     def steadied(self, extremal: Extremal) -> Extremal:
         return extremal.steadied()
+
+    def eased(self, extremal: Extremal) -> Extremal:
+        """In steadier axes, or else with a better number of turns."""
+        if (turned := in_steady_axes(extremal)) is not extremal:
+            return turned
+        better = self.search(extremal)
+        return better if better.cost < extremal.cost - 1e-5 else extremal
 
     def averaging_helps(self, extremal: Extremal) -> bool:
         return extremal.revolutions > AVERAGING_SUFFICES

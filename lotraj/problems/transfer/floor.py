@@ -80,8 +80,11 @@ def roughly_trimmed(guide: Extremal) -> Extremal:
     if not guide.model.terms.floor:
         return guide
     try:
+        # The forces may have sunk the periapsis of an object that is to be met. No margin lifts that.
+        if _heights(guide)[1][[0, -1]].min() < guide.transfer.floor * (1 - ROUGHNESS * AIM_FRACTION):
+            return guide
         return staged("averaged floor", lambda e: _trimmed(e, 1, ROUGHNESS))(guide)
-    except Stalled:
+    except ArithmeticError:
         return guide
 
 
