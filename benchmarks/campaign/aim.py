@@ -1,6 +1,6 @@
-"""A target that is known to be in reach, where the perturbations outrun the engine.
+"""A target near the coast, where the perturbations outrun the engine.
 
-As drawn, such a target stands still while the orbit drifts away from it for good.
+As drawn, such a target stands still while the orbit drifts away, as a rule out of the engine's reach.
 """
 
 from dataclasses import replace

@@ -24,7 +24,7 @@ from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.phasing import delays_near, holding_range, trial_delays
 from lotraj.problems.transfer.search import best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.tesserals import with_tesserals
+from lotraj.problems.transfer.tesserals import bounded_with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 
 AVERAGING_HELPS = 2.0
@@ -82,10 +82,6 @@ class Chain:
                 return smoothed
             exact = successes(staged("averaged exact switches", with_exact_switches), smoothed[:3])
             return distinct(exact) + [family for family in smoothed if family.model.law is Law.SMOOTHED]
-
-    def _with_tesserals(self, extremal: Extremal) -> Extremal:
-        with self.monitor.allowance(allowance(extremal.revolutions)):
-            return with_tesserals(extremal)
 
     def _best_full(self) -> Extremal:
         transfer = self.transfer
@@ -155,7 +151,7 @@ class Chain:
     def _fastest_in_time(self) -> Extremal:
         fastest = self._least_time()
         if fastest.duration > self.transfer.duration:
-            raise self._too_short(self._with_tesserals(fastest))
+            raise self._too_short(bounded_with_tesserals(fastest))
         return fastest
 
     def _best_of(

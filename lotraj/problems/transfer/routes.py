@@ -15,7 +15,7 @@ from lotraj.problems.transfer.optima import searched
 from lotraj.problems.transfer.perturb import realised
 from lotraj.problems.transfer.search import FEW_REVOLUTIONS, best_free_angles
 from lotraj.problems.transfer.setup import TURN, Transfer
-from lotraj.problems.transfer.tesserals import with_tesserals
+from lotraj.problems.transfer.tesserals import bounded_with_tesserals, with_tesserals
 from lotraj.problems.transfer.unaverage import unaveraged
 from lotraj.results.result import Result
 
@@ -54,8 +54,7 @@ def best_extremal(transfer: Transfer, guess: Result | None) -> Extremal:
                 log.debug("the transfer without the forces is too long: %s", error)
         for extremal in sorted(found, key=lambda extremal: extremal.cost):
             try:
-                with transfer.monitor.allowance(allowance(extremal.revolutions)):
-                    return with_tesserals(extremal)
+                return bounded_with_tesserals(extremal)
             except ArithmeticError as error:
                 errors.append(error)
         if isinstance(errors[0], NoSolutionError):

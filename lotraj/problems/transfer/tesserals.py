@@ -11,6 +11,7 @@ from dataclasses import replace
 from lotraj.control.layout import Var
 from lotraj.numerics.continuation import follow
 from lotraj.problems.indirect.stages import staged
+from lotraj.problems.transfer.bounds import allowance
 from lotraj.problems.transfer.extremal import Extremal
 
 log = logging.getLogger("lotraj")
@@ -30,6 +31,12 @@ def with_tesserals(extremal: Extremal) -> Extremal:
     except ArithmeticError as error:
         log.debug("the tesseral harmonics stay out of the costates: %s", error)
         return flown
+
+
+def bounded_with_tesserals(extremal: Extremal) -> Extremal:
+    """With an allowance of its own, whatever the route before it has spent."""
+    with extremal.transfer.monitor.allowance(allowance(extremal.revolutions)):
+        return with_tesserals(extremal)
 
 
 def without_tesserals(extremal: Extremal) -> Extremal:

@@ -1,6 +1,6 @@
 """From an averaged extremal to a full one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -41,16 +41,18 @@ def _unaveraged(family: Extremal) -> Extremal:
                 return made_exact(cut.solved(True, steps=12)).joined()
             return less_blunt(made_exact(blunted(cut).solved(True, steps=12)).joined())
 
+    def bluntly(guess: Extremal) -> Extremal:
+        return less_blunt(blunted(guess).solved(True, 8))
+
     def softly(guess: Extremal) -> Extremal:
         return made_exact(guess.solved(yielding=True))
 
     # A matrix of segments takes as long as a dozen shots of a short flight.
     is_long = family.revolutions > SEGMENTS_PAY
-    routes: list[Callable[[], Extremal]]
     routes = [partial(guess.solved, True, 0 if is_long and not k else 8) for k, guess in enumerate(exact)]
     routes[1 if is_long else len(routes) : 0] = [partial(by_segments, guess) for guess in soft[:1]]
     if family.model.terms.eclipses:
-        routes.insert(1 if is_long else len(routes), lambda: less_blunt(blunted(exact[0]).solved(True, 8)))
+        routes[1 if is_long else len(routes) : 0] = [partial(bluntly, guess) for guess in exact[:1]]
     if law in (Law.SMOOTHED, Law.ALWAYS_ON) or is_smooth:
         routes += [partial(softly, guess) for guess in soft]
     return first_success(lambda route: route(), routes)
